@@ -1,0 +1,1 @@
+"""Geobodies, and conditioning realizations to connections between points."""

@@ -1,0 +1,32 @@
+"""Geobodies: sets of permeable cells that are connected through their faces."""
+
+import numpy as np
+from scipy import ndimage
+
+from geoconn_app.core.arrays import Array
+
+
+def label_geobodies(permeable: Array) -> Array:
+    """The cluster function: 0 outside the permeable cells, else the geobody's number from 1."""
+    # Without its one-cell axes a map is labelled about twice as fast.
+    labels, _ = ndimage.label(np.atleast_1d(permeable.squeeze()))
+    return labels.reshape(permeable.shape)
+
+
+def geobody_sizes(labels: Array) -> Array:
+    """The number of cells in geobody 1, 2, …"""
+    return np.bincount(labels.ravel())[1:]
+
+
+def rank_by_size(labels: Array) -> Array:
+    """The same geobodies, numbered from the largest down."""
+    order = np.argsort(-geobody_sizes(labels), kind="stable")
+    numbers = np.zeros(len(order) + 1, np.int32)
+    numbers[order + 1] = np.arange(1, len(order) + 1)
+    return numbers[labels]
+
+
+def gamma(sizes: Array) -> float:
+    """Γ = Σ size² / (Σ size)²: the chance that two permeable cells share a geobody."""
+    sizes = sizes.astype(np.float64)
+    return float((sizes**2).sum() / sizes.sum() ** 2) if len(sizes) else 0.0

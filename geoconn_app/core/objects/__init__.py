@@ -1,0 +1,1 @@
+"""Object-based models: bodies drawn from their geometry."""

@@ -1,0 +1,119 @@
+"""What a plugin is: a parameter model and one or two functions."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from pydantic import create_model
+
+from geoconn_app.core.arrays import Array, FaciesArray, Tick
+from geoconn_app.engine.options import Parameters
+from geoconn_app.engine.progress import Progress
+from geoconn_app.model.constraints import Group
+from geoconn_app.model.datasets import PointSet
+from geoconn_app.model.ensemble import Ensemble, Realization
+from geoconn_app.model.facies import Legend
+from geoconn_app.model.grid import Grid
+from geoconn_app.model.item import Item
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setting:
+    """What a simulation works on, known before any heavy work.
+
+    `hard` holds the hard data on the grid. `active` is False in cells that are left as `hard` has them.
+    `analogue` is an image of the same geology, cell for cell, from which paths may be borrowed.
+    """
+
+    grid: Grid
+    legend: Legend
+    hard: FaciesArray
+    active: Array | None = None
+    analogue: FaciesArray | None = None
+    wells: PointSet | None = None
+    groups: tuple[Group, ...] = ()
+    permeable: tuple[int, ...] = ()
+    notices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """A prepared simulator.
+
+    `draw(hard, rng, tick)` makes one realization that keeps every informed cell of `hard`. It runs on
+    several threads at once, and takes all its randomness from `rng`. `summarize` may add figures to
+    the finished ensemble.
+    """
+
+    draw: Callable[[FaciesArray, np.random.Generator, Tick], FaciesArray | Realization]
+    summarize: Callable[[Ensemble], dict[str, Any]] | None = None
+
+
+class Link(NamedTuple):
+    """How often the image makes one connection of `groups[group]`: g(d) and its replicates."""
+
+    group: int
+    start: str
+    end: str
+    probability: float
+    replicates: int
+    feasible: bool
+
+
+@dataclass(frozen=True)
+class Preview:
+    """What can be said of a run before it starts. A `warning` is a reason not to press Run yet."""
+
+    legend: Legend | None = None
+    lines: tuple[str, ...] = ()
+    warning: str = ""
+    links: tuple[Link, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Algorithm:
+    """`name` is the command-line spelling, `summary` one sentence on what the algorithm is for."""
+
+    name: str
+    title: str
+    summary: str
+    parameters: type[Parameters]
+    preview: Callable[[Any], Preview] | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis(Algorithm):
+    """An algorithm that computes one object."""
+
+    compute: Callable[[Any, Progress], Item]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulator(Algorithm):
+    """An algorithm that draws realizations. `setting` is quick; `prepare` does the heavy work, once."""
+
+    setting: Callable[[Any], Setting]
+    prepare: Callable[[Any, Setting, Progress], Sampler]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conditioner(Algorithm):
+    """An algorithm that wraps any simulator. Its functions take that simulator first."""
+
+    setting: Callable[[Simulator, Any], Setting]
+    prepare: Callable[[Simulator, Any, Setting, Progress], Sampler]
+    preview_with: Callable[[Simulator, Any], Preview]
+
+    def around(self, simulator: Simulator) -> Simulator:
+        """The two as one simulator, with the settings of both."""
+        both = create_model("ConditionedParameters", __base__=(self.parameters, simulator.parameters))
+        return Simulator(
+            name=f"{self.name} {simulator.name}",
+            title=f"{self.title} ({simulator.title})",
+            summary=self.summary,
+            parameters=both,
+            preview=lambda parameters: self.preview_with(simulator, parameters),
+            setting=lambda parameters: self.setting(simulator, parameters),
+            prepare=lambda parameters, setting, progress: self.prepare(simulator, parameters, setting, progress),
+        )

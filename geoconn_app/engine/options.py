@@ -1,0 +1,160 @@
+"""A plugin's settings. The form, the command line and the reference all come from this description."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic.fields import FieldInfo
+
+from geoconn_app.core.errors import GeoConnError
+
+Kind: TypeAlias = Literal[
+    "integer",
+    "number",
+    "flag",
+    "choice",
+    "text",  # lists, sizes and the like, spelled as on the command line
+    "texts",  # text that may be given several times
+    "facies",  # codes of the facies being simulated or analysed
+    "image",  # a facies property on a grid
+    "property",  # any one property on a grid
+    "properties",  # an image with all its properties
+    "grid",
+    "data",  # a facies property of points or of a partly filled grid
+    "source",  # a facies property on a grid, or an ensemble
+    "ensemble",
+    "constraints",
+]
+
+#: The kinds whose value is an object of the project or a file.
+INPUT_KINDS = ("image", "property", "properties", "grid", "data", "source", "ensemble", "constraints")
+
+
+class Parameters(BaseModel):
+    """The base of every plugin's settings."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", arbitrary_types_allowed=True, allow_inf_nan=False, validate_default=True
+    )
+
+
+@dataclass(frozen=True)
+class Shown:
+    """Marks an annotated type with the kind of control that edits it."""
+
+    kind: Kind
+    example: str = ""
+
+
+def option(
+    default: Any = ...,
+    *,
+    title: str,
+    help: str,
+    unit: str = "",
+    section: str = "",
+    blank: str = "",
+    suggested: Any = None,
+    in_form: bool = True,
+    **limits: Any,
+) -> Any:
+    """Declare a setting; without a default it is required. `limits` are pydantic's ge, le, gt and lt.
+
+    A setting with a `section` is folded away under that heading. `blank` says what None means,
+    and `suggested` is what the form starts with where that differs from the default.
+    """
+    extra = {"unit": unit, "section": section, "blank": blank, "suggested": suggested, "in_form": in_form}
+    return Field(default, title=title, description=help, json_schema_extra=extra, **limits)
+
+
+@dataclass(frozen=True)
+class Option:
+    """One setting, as a form or a command needs to know it."""
+
+    name: str
+    kind: Kind
+    title: str
+    help: str
+    required: bool
+    default: Any
+    example: str = ""
+    choices: tuple[str, ...] = ()
+    minimum: float | None = None
+    maximum: float | None = None
+    unit: str = ""
+    section: str = ""
+    blank: str = ""
+    suggested: Any = None
+    in_form: bool = True
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+
+class ParameterError(GeoConnError):
+    """`problems` holds a message for each setting at fault; the key "" is for the settings as a whole."""
+
+    def __init__(self, problems: Mapping[str, str]) -> None:
+        super().__init__("\n".join(f"{name}: {text}" if name else text for name, text in problems.items()))
+        self.problems = dict(problems)
+
+
+def describe(parameters: type[Parameters]) -> list[Option]:
+    """The settings in the order in which they are shown."""
+    return [_describe(name, field) for name, field in parameters.model_fields.items()]
+
+
+def validate(parameters: type[Parameters], values: Mapping[str, Any]) -> Parameters:
+    """Settings from objects, numbers or command-line text. A value of None stands for the default."""
+    try:
+        return parameters(**{name: value for name, value in values.items() if value is not None})
+    except ValidationError as error:
+        problems = {str(next(iter(fault["loc"]), "")): _explain(fault) for fault in error.errors()}
+        raise ParameterError(problems) from None
+    except GeoConnError as error:
+        raise ParameterError({error.option or "": str(error)}) from None
+
+
+def _explain(fault: Mapping[str, Any]) -> str:
+    if fault["type"] == "missing":
+        return "This is required."
+    if fault["type"] == "extra_forbidden":
+        return "This algorithm has no such setting."
+    if fault["type"] == "value_error":
+        return str(fault["ctx"]["error"])
+    rule = fault["msg"].replace("Input should", "This should").split(", unable")[0]
+    return f"{rule}, not {str(fault['input'])[:60]}."
+
+
+def _describe(name: str, field: FieldInfo) -> Option:
+    types = [field.annotation, *get_args(field.annotation)]
+    marks = [*field.metadata, *(mark for inner in types for mark in getattr(inner, "__metadata__", ()))]
+    choices = next((get_args(inner) for inner in types if get_origin(inner) is Literal), ())
+    shown = next((mark for mark in marks if isinstance(mark, Shown)), Shown(_plain_kind(types, choices)))
+    extra: dict[str, Any] = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
+    return Option(
+        name=name,
+        kind=shown.kind,
+        title=field.title or name.replace("_", " ").capitalize(),
+        help=field.description or "",
+        required=field.is_required(),
+        default=None if field.is_required() else field.get_default(call_default_factory=True),
+        example=shown.example,
+        choices=choices,
+        minimum=_limit(marks, "ge", "gt"),
+        maximum=_limit(marks, "le", "lt"),
+        **extra,
+    )
+
+
+def _plain_kind(types: list[Any], choices: tuple[str, ...]) -> Kind:
+    kinds: dict[type, Kind] = {bool: "flag", int: "integer", float: "number"}
+    if choices:
+        return "choice"
+    return next((kind for plain, kind in kinds.items() if plain in types), "text")
+
+
+def _limit(marks: list[Any], *names: str) -> float | None:
+    return next((getattr(mark, name) for mark in marks for name in names if hasattr(mark, name)), None)

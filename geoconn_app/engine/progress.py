@@ -1,0 +1,53 @@
+"""The line between a running job and whoever watches it."""
+
+import threading
+import time
+
+from geoconn_app.model.ensemble import Ensemble
+
+
+class Cancelled(Exception):
+    """The run was cancelled. Finished realizations remain in its `Progress.ensemble`."""
+
+
+class Progress:
+    """Workers write to it and any thread may read it or cancel.
+
+    `stage` and `fraction` say where the run is. `ensemble` grows as realizations finish, and keeps
+    them whether the run ends, fails or is cancelled.
+    """
+
+    def __init__(self) -> None:
+        self.stage = "Starting"
+        self.fraction = 0.0
+        self.notices: list[str] = []
+        self.ensemble: Ensemble | None = None
+        self._stage_began = time.monotonic()
+        self._cancelled = threading.Event()
+
+    def begin(self, stage: str) -> None:
+        self.check()
+        self.stage, self.fraction, self._stage_began = stage, 0.0, time.monotonic()
+
+    def tick(self, fraction: float) -> None:
+        """Record the share of the stage that is done. Call it often: this is where Cancel acts."""
+        self.check()
+        self.fraction = fraction
+
+    def notify(self, notice: str) -> None:
+        """Tell the user something that is kept with the result."""
+        if notice not in self.notices:
+            self.notices.append(notice)
+
+    def check(self) -> None:
+        if self._cancelled.is_set():
+            raise Cancelled
+
+    def cancel(self) -> None:
+        self._cancelled.set()
+
+    @property
+    def seconds_left(self) -> float | None:
+        """An estimate for this stage, once there is enough to go by."""
+        elapsed, fraction = time.monotonic() - self._stage_began, self.fraction
+        return elapsed * (1 - fraction) / fraction if fraction > 0 and elapsed > 0.5 else None

@@ -1,0 +1,1 @@
+"""What a project is made of: grids, images, points, constraints and ensembles."""

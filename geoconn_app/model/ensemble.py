@@ -1,0 +1,68 @@
+"""Realizations of one model on one grid."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from geoconn_app.core.arrays import Array, FaciesArray
+from geoconn_app.model.constraints import Group
+from geoconn_app.model.datasets import Image, PointSet
+from geoconn_app.model.facies import Legend
+from geoconn_app.model.grid import Grid
+from geoconn_app.model.item import Item
+from geoconn_app.model.properties import Property
+
+
+class Path(NamedTuple):
+    """A chain of face neighbours, as flat cell indices, that helps connect `ensemble.groups[group]`."""
+
+    group: int
+    cells: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Realization:
+    """`number` counts from 0 and, with the seed, fixes the realization; `draws` is what it cost."""
+
+    facies: FaciesArray
+    paths: tuple[Path, ...] = ()
+    draws: int = 1
+    number: int = 0
+
+
+@dataclass(eq=False)
+class Ensemble(Item):
+    """Realizations, with the constraints, permeable codes and wells they were conditioned to.
+
+    `ensemble[i]` is an image, and `ensemble.values` an array of all the user's codes.
+    A running job replaces `realizations` with a longer list, so a reader can hold on to the one it took.
+    """
+
+    grid: Grid
+    legend: Legend = field(repr=False)
+    realizations: list[Realization] = field(default_factory=list, repr=False)
+    groups: tuple[Group, ...] = ()
+    permeable: tuple[int, ...] = ()
+    wells: PointSet | None = None
+
+    def __len__(self) -> int:
+        return len(self.realizations)
+
+    def __getitem__(self, index: int) -> Image:
+        realization = self.realizations[index]
+        facies = Property("facies", realization.facies, "facies", self.legend)
+        return Image(self.grid, name=f"{self.name} {realization.number + 1}", properties=[facies])
+
+    def __iter__(self) -> Iterator[Image]:
+        return (self[index] for index in range(len(self)))
+
+    @property
+    def values(self) -> Array:
+        """The user's codes, shaped (realizations, nz, ny, nx), with NaN where there is no data."""
+        stack = np.array([realization.facies for realization in self.realizations], np.uint8)
+        return self.legend.decode(stack.reshape(-1, *self.grid.array_shape))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.asarray(self.values, dtype=dtype)

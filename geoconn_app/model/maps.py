@@ -1,0 +1,67 @@
+"""Maps that sum an ensemble up, cell by cell."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+
+import numpy as np
+
+from geoconn_app.core.arrays import UNKNOWN, Array, Tick, no_tick
+from geoconn_app.model.ensemble import Ensemble, Realization
+from geoconn_app.model.properties import Property
+
+
+def etype(ensemble: Ensemble, codes: Sequence[int], tick: Tick = no_tick) -> Array:
+    """p: the share of realizations in which a cell is one of `codes`."""
+    chosen = ensemble.legend.selector(codes)
+    return _frequency(ensemble, lambda realization: chosen[realization.facies], tick)
+
+
+def variance(ensemble: Ensemble, codes: Sequence[int], tick: Tick = no_tick) -> Array:
+    """p (1 − p), the variance of being one of `codes`."""
+    share = etype(ensemble, codes, tick)
+    return share * (1 - share)
+
+
+def path_frequency(ensemble: Ensemble, tick: Tick = no_tick) -> Array:
+    """The share of realizations whose connecting paths pass through a cell."""
+
+    def on_path(realization: Realization) -> Array:
+        cells = np.zeros(ensemble.grid.array_shape, bool)
+        for path in realization.paths:
+            cells.ravel()[path.cells] = True
+        return cells
+
+    return _frequency(ensemble, on_path, tick)
+
+
+def ensemble_maps(ensemble: Ensemble, codes: Iterable[int] = ()) -> dict[str, Callable[[Tick], Property]]:
+    """The maps that this ensemble has, by name, each computed when called.
+
+    The variance is that of `codes`, by default the permeable facies.
+    """
+    permeable = tuple(codes) or ensemble.permeable or ensemble.legend.usual_permeable
+    shares = {f"E-type {facies.name}": partial(etype, ensemble, [facies.code]) for facies in ensemble.legend}
+    if len(shares) < len(ensemble.legend):
+        shares = {f"E-type {code}": partial(etype, ensemble, [code]) for code in ensemble.legend.codes}
+    if len(permeable) > 1:
+        shares["E-type permeable"] = partial(etype, ensemble, permeable)
+    maps = {name: _named(name, share) for name, share in shares.items()}
+    maps["Variance"] = lambda tick: Property("Variance", variance(ensemble, permeable, tick), "variance")
+    if any(group.connected for group in ensemble.groups):
+        maps["Path frequency"] = _named("Path frequency", partial(path_frequency, ensemble))
+    return maps
+
+
+def _named(name: str, share: Callable[[Tick], Array]) -> Callable[[Tick], Property]:
+    return lambda tick: Property(name, share(tick), "probability")
+
+
+def _frequency(ensemble: Ensemble, holds: Callable[[Realization], Array], tick: Tick) -> Array:
+    realizations = ensemble.realizations
+    hits = np.zeros(ensemble.grid.array_shape, np.float32)
+    known = np.zeros_like(hits)
+    for done, realization in enumerate(realizations):
+        tick(done / len(realizations))
+        hits += holds(realization)
+        known += realization.facies != UNKNOWN
+    return np.divide(hits, known, out=np.full_like(hits, np.nan), where=known > 0)
