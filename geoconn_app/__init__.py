@@ -1,1 +1,72 @@
-"""GeoConn."""
+"""GeoConn: facies simulation that honours connectivity.
+
+    import geoconn_app as gc
+
+    image = gc.read("channels.sgems")
+    ensemble = gc.run("connectivity snesim", training_image=image, connect="30,30 70,70", realizations=50)
+    gc.write(ensemble, "runs.gslib")
+
+What `__all__` lists is public. Importing this loads neither Qt nor VTK.
+"""
+
+import os
+import warnings
+from typing import Any
+
+from geoconn_app.core.errors import GeoConnError
+from geoconn_app.engine import inputs, provenance, registry, runner
+from geoconn_app.engine.progress import Cancelled, Progress
+from geoconn_app.formats import files
+from geoconn_app.formats.files import read
+from geoconn_app.formats.project_file import load_project, save_project
+from geoconn_app.model.datasets import Image, PointSet
+from geoconn_app.model.ensemble import Ensemble
+from geoconn_app.model.grid import Grid
+from geoconn_app.model.project import Project
+
+__version__ = provenance.VERSION
+__all__ = [
+    "Cancelled",
+    "Ensemble",
+    "GeoConnError",
+    "GeoConnWarning",
+    "Grid",
+    "Image",
+    "PointSet",
+    "Progress",
+    "Project",
+    "list_algorithms",
+    "load_project",
+    "read",
+    "run",
+    "save_project",
+    "write",
+]
+
+
+class GeoConnWarning(UserWarning):
+    """Something about a run's data that the user should know, such as wells outside the grid."""
+
+
+def run(algorithm: str, simulator: str = "", *, progress: Progress | None = None, **options: Any) -> Any:
+    """Run an algorithm and return its result: an `Ensemble` from a simulator.
+
+    Keywords are the command line's options with underscores. `connectivity` takes its simulator as
+    `run("connectivity", "snesim")` or `run("connectivity snesim")`. Another thread can watch or cancel
+    the run through `progress`.
+    """
+    progress = progress or Progress()
+    result = runner.run_named(f"{algorithm} {simulator}".strip(), options, progress)
+    for warning in progress.warnings:
+        warnings.warn(warning, GeoConnWarning, stacklevel=2)
+    return result
+
+
+def write(data: Any, path: str | os.PathLike[str]) -> None:
+    """Write an image, points, an ensemble or an array in the format that the extension names."""
+    files.write(inputs.item_of(data), path)
+
+
+def list_algorithms() -> dict[str, str]:
+    """The installed algorithms, each with a sentence on what it is for."""
+    return {algorithm.name: algorithm.summary for algorithm in registry.installed().algorithms()}

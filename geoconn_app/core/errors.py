@@ -1,7 +1,7 @@
 """The one family of errors that a user can cause."""
 
 
-class GeoConnError(Exception):
+class GeoConnError(ValueError):
     """A mistake in the user's data or settings. The message names the cause and the remedy.
 
     `option` names the setting at fault, where there is one, so that a form can mark it.

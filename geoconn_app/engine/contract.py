@@ -22,19 +22,21 @@ from geoconn_app.model.item import Item
 class Setting:
     """What a simulation works on, known before any heavy work.
 
-    `hard` holds the hard data on the grid. `active` is False in cells that are left as `hard` has them.
+    `hard` holds the hard data on the grid, and `shares` the proportions that the model aims at.
+    `active` is False in cells that are left as `hard` has them.
     `analogue` is an image of the same geology, cell for cell, from which paths may be borrowed.
     """
 
     grid: Grid
     legend: Legend
     hard: FaciesArray
+    shares: Array
     active: Array | None = None
     analogue: FaciesArray | None = None
     wells: PointSet | None = None
     groups: tuple[Group, ...] = ()
     permeable: tuple[int, ...] = ()
-    notices: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -73,13 +75,17 @@ class Preview:
 
 @dataclass(frozen=True, kw_only=True)
 class Algorithm:
-    """`name` is the command-line spelling, `summary` one sentence on what the algorithm is for."""
+    """`name` is the command-line spelling, `summary` one sentence on what the algorithm is for.
+
+    `warmups` gives the settings of tiny runs that between them compile all its kernels.
+    """
 
     name: str
     title: str
     summary: str
     parameters: type[Parameters]
     preview: Callable[[Any], Preview] | None = field(default=None, repr=False)
+    warmups: Callable[[], list[dict[str, Any]]] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,5 +121,7 @@ class Conditioner(Algorithm):
             parameters=both,
             preview=lambda parameters: self.preview_with(simulator, parameters),
             setting=lambda parameters: self.setting(simulator, parameters),
-            prepare=lambda parameters, setting, progress: self.prepare(simulator, parameters, setting, progress),
+            prepare=lambda parameters, setting, progress: self.prepare(
+                simulator, parameters, setting, progress
+            ),
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias, get_args, get_origin
+from typing import Any, Literal, TypeAlias, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic.fields import FieldInfo
@@ -37,6 +37,9 @@ class Parameters(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", arbitrary_types_allowed=True, allow_inf_nan=False, validate_default=True
     )
+
+
+Model = TypeVar("Model", bound=Parameters)
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,15 @@ class Option:
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
 
+    @property
+    def explanation(self) -> str:
+        """The help text with the unit and the default, for a reference."""
+        default = ",".join(map(str, self.default)) if isinstance(self.default, tuple) else self.default
+        default = self.blank[:1].lower() + self.blank[1:] if default is None else default
+        notes = [self.unit, "required" if self.required else f"default: {default}" if default != "" else ""]
+        notes.append("repeatable" if self.kind == "texts" else "")
+        return f"{self.help} [{'; '.join(filter(None, notes))}]".removesuffix(" []")
+
 
 class ParameterError(GeoConnError):
     """`problems` holds a message for each setting at fault; the key "" is for the settings as a whole."""
@@ -102,19 +114,24 @@ class ParameterError(GeoConnError):
 
 
 def describe(parameters: type[Parameters]) -> list[Option]:
-    """The settings in the order in which they are shown."""
-    return [_describe(name, field) for name, field in parameters.model_fields.items()]
+    """The settings in the order in which they are shown: required inputs, other inputs, then the rest."""
+    options = [_describe(name, field) for name, field in parameters.model_fields.items()]
+    return sorted(options, key=lambda o: (bool(o.section), not o.required, o.kind not in INPUT_KINDS))
 
 
-def validate(parameters: type[Parameters], values: Mapping[str, Any]) -> Parameters:
+def validate(parameters: type[Model], values: Mapping[str, Any]) -> Model:
     """Settings from objects, numbers or command-line text. A value of None stands for the default."""
     try:
         return parameters(**{name: value for name, value in values.items() if value is not None})
     except ValidationError as error:
-        problems = {str(next(iter(fault["loc"]), "")): _explain(fault) for fault in error.errors()}
+        problems = {_culprit(fault): _explain(fault) for fault in error.errors()}
         raise ParameterError(problems) from None
-    except GeoConnError as error:
-        raise ParameterError({error.option or "": str(error)}) from None
+
+
+def _culprit(fault: Mapping[str, Any]) -> str:
+    if fault["loc"]:
+        return str(fault["loc"][0])
+    return getattr(fault.get("ctx", {}).get("error"), "option", None) or ""
 
 
 def _explain(fault: Mapping[str, Any]) -> str:

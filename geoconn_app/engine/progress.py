@@ -18,12 +18,17 @@ class Progress:
     """
 
     def __init__(self) -> None:
+        self._cancelled = threading.Event()
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget the run before, for the next step of a recipe. A Cancel stays in force."""
         self.stage = "Starting"
         self.fraction = 0.0
         self.notices: list[str] = []
+        self.warnings: list[str] = []
         self.ensemble: Ensemble | None = None
         self._stage_began = time.monotonic()
-        self._cancelled = threading.Event()
 
     def begin(self, stage: str) -> None:
         self.check()
@@ -38,6 +43,11 @@ class Progress:
         """Tell the user something that is kept with the result."""
         if notice not in self.notices:
             self.notices.append(notice)
+
+    def warn(self, warning: str) -> None:
+        """A notice that the user's data were not used as given."""
+        self.warnings.append(warning)
+        self.notify(warning)
 
     def check(self) -> None:
         if self._cancelled.is_set():

@@ -1,7 +1,7 @@
 """What a tracer test says: which places share a geobody, and which do not."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -86,3 +86,15 @@ class Group:
 @dataclass(eq=False)
 class Constraints(Item):
     groups: tuple[Group, ...] = ()
+
+
+def labelled(groups: tuple[Group, ...]) -> tuple[Group, ...]:
+    """The groups with P1, P2, … on the ends that have no label. One place has one label."""
+    labels: dict[str, str] = {}
+
+    def label(end: End) -> End:
+        if end.label or end.face:
+            return replace(end, label=end.label or str(end.face))
+        return replace(end, label=labels.setdefault(end.spelling, f"P{len(labels) + 1}"))
+
+    return tuple(Group(tuple(label(end) for end in group.ends), group.connected) for group in groups)

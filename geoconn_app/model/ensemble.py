@@ -1,7 +1,7 @@
 """Realizations of one model on one grid."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,6 +54,11 @@ class Ensemble(Item):
         realization = self.realizations[index]
         facies = Property("facies", realization.facies, "facies", self.legend)
         return Image(self.grid, name=f"{self.name} {realization.number + 1}", properties=[facies])
+
+    def as_image(self, index: int = 0) -> Image:
+        """A realization as an object of its own, such as a training image, that recalls how it was made."""
+        name = self.name if len(self) == 1 else self[index].name
+        return replace(self[index], name=name, provenance=self.provenance)
 
     def __iter__(self) -> Iterator[Image]:
         return (self[index] for index in range(len(self)))

@@ -1,0 +1,3 @@
+from geoconn_app.cli.main import main
+
+main()

@@ -1,0 +1,38 @@
+"""The E-type, variance and path-frequency maps of an ensemble, as one image."""
+
+from geoconn_app.core.arrays import part_of
+from geoconn_app.engine.contract import Analysis, Preview
+from geoconn_app.engine.inputs import EnsembleInput
+from geoconn_app.engine.options import Parameters, option
+from geoconn_app.engine.progress import Progress
+from geoconn_app.engine.spellings import FaciesCodes
+from geoconn_app.model.datasets import Image
+from geoconn_app.model.maps import ensemble_maps
+
+
+class MapParameters(Parameters):
+    input: EnsembleInput = option(title="Ensemble", help="The realizations to sum up.")
+    facies: FaciesCodes | None = option(
+        None, title="Facies", help="The facies whose variance is mapped.", blank="The permeable ones"
+    )
+
+
+def _compute(parameters: MapParameters, progress: Progress) -> Image:
+    makers = list(ensemble_maps(parameters.input, parameters.facies or ()).values())
+    maps = [
+        make(part_of(progress.tick, n / len(makers), (n + 1) / len(makers))) for n, make in enumerate(makers)
+    ]
+    figures = {"maps": [each.name for each in maps]}
+    return Image(
+        parameters.input.grid, name=f"Maps of {parameters.input.name}", properties=maps, figures=figures
+    )
+
+
+ALGORITHM = Analysis(
+    name="ensemble-maps",
+    title="Ensemble maps",
+    summary="Map each facies' probability (E-type), the variance and how often paths pass each cell.",
+    parameters=MapParameters,
+    compute=_compute,
+    preview=lambda parameters: Preview(parameters.input.legend),
+)

@@ -1,0 +1,108 @@
+"""Draws a training image of sinuous channels, lenses or both."""
+
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+
+from geoconn_app.core.errors import GeoConnError
+from geoconn_app.core.objects.bodies import Box, Channel, Lens
+from geoconn_app.core.objects.boolean import Family, draw_bodies
+from geoconn_app.engine.contract import Sampler, Setting, Simulator
+from geoconn_app.engine.options import option
+from geoconn_app.engine.progress import Progress
+from geoconn_app.engine.simulation import SimulationParameters
+from geoconn_app.model.facies import Legend
+from geoconn_app.model.grid import Grid
+from geoconn_app.model.hard_data import grid_hard_data
+
+_NAMES = {"channels": ["Channel"], "lenses": ["Lens"], "both": ["Channel", "Lens"]}
+_DEFAULT_GRID = Grid((250, 250, 1))
+
+
+def _size(title: str, help: str, blank: str, section: str = "") -> Any:
+    return option(None, title=title, help=help, unit="world units", blank=blank, section=section, gt=0)
+
+
+class TrainingImageParameters(SimulationParameters):
+    realizations: int = option(1, title="Realizations", help="How many images to draw.", ge=1, le=1_000_000)
+    bodies: Literal["channels", "lenses", "both"] = option(
+        "channels", title="Bodies", help="What to draw in the shale. With both, lenses are facies 2."
+    )
+    proportion: float = option(
+        0.25, title="Proportion", help="The share of the grid that the bodies fill together.", gt=0, le=0.95
+    )
+    azimuth: float = option(
+        90, title="Azimuth", help="The bodies' direction, clockwise from north.", unit="°"
+    )
+    width: float | None = _size("Width", "The mean width of a channel or lens.", "8 cells")
+    thickness: float | None = _size("Thickness", "The mean thickness of a body at its centre.", "5 cells")
+    sinuosity: float = option(
+        1.15,
+        title="Sinuosity",
+        help="A channel's length over that of its valley.",
+        section="Channels",
+        ge=1,
+        le=3,
+    )
+    wavelength: float | None = _size(
+        "Wavelength", "From a bend to the next on its side.", "10 widths", "Channels"
+    )
+    lens_length: float | None = _size("Lens length", "The mean length of a lens.", "4 widths", "Lenses")
+    lens_share: float = option(
+        0.3,
+        title="Lens share",
+        help="With both, the lenses' part of the proportion.",
+        section="Lenses",
+        gt=0,
+        lt=1,
+    )
+
+
+def _setting(parameters: TrainingImageParameters) -> Setting:
+    grid = parameters.simulation_grid(_DEFAULT_GRID)
+    names = ["Shale", *_NAMES[parameters.bodies]]
+    legend = Legend.of_codes(range(len(names)), names)
+    hard, wells, warnings = grid_hard_data(parameters.hard_data, grid, legend)
+    shares = [family.proportion for family in _families(parameters, grid)]
+    return Setting(
+        grid=grid,
+        legend=legend,
+        hard=hard,
+        wells=wells,
+        warnings=warnings,
+        shares=np.array([1 - sum(shares), *shares]),
+    )
+
+
+def _families(parameters: TrainingImageParameters, grid: Grid) -> list[Family]:
+    cell = max(grid.spacing[:2])
+    width = parameters.width or 8 * cell
+    if width < cell:
+        raise GeoConnError(
+            f"A width of {width:g} is less than a cell, {cell:g}. Widen it, or use smaller cells.", "width"
+        )
+    thickness = parameters.thickness or 5 * grid.spacing[2]
+    wavelength = parameters.wavelength or 10 * width
+    channel = Channel(width, thickness, wavelength, parameters.sinuosity, parameters.azimuth)
+    lens = Lens(parameters.lens_length or 4 * width, width, thickness, parameters.azimuth)
+    if parameters.bodies != "both":
+        return [Family(channel if parameters.bodies == "channels" else lens, 1, parameters.proportion)]
+    of_lenses = parameters.proportion * parameters.lens_share
+    return [Family(channel, 1, parameters.proportion - of_lenses), Family(lens, 2, of_lenses)]
+
+
+def _prepare(parameters: TrainingImageParameters, setting: Setting, progress: Progress) -> Sampler:
+    box = Box(np.array(setting.grid.shape), np.array(setting.grid.spacing))
+    return Sampler(partial(draw_bodies, _families(parameters, setting.grid), box))
+
+
+ALGORITHM = Simulator(
+    name="training-image",
+    title="Training image",
+    summary="Draw sinuous channels and lenses to a target proportion, to use as a training image.",
+    parameters=TrainingImageParameters,
+    setting=_setting,
+    prepare=_prepare,
+    warmups=lambda: [{"grid": "30x30"}],
+)

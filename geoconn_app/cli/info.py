@@ -1,0 +1,65 @@
+"""Facts about data and results, for a terminal or as JSON."""
+
+from typing import Any
+
+import click
+import numpy as np
+
+from geoconn_app.core.arrays import proportions
+from geoconn_app.formats.columns import realization_name
+from geoconn_app.formats.files import Data
+from geoconn_app.model.datasets import PointSet
+from geoconn_app.model.ensemble import Ensemble
+from geoconn_app.model.properties import Property
+
+
+def describe_item(item: Data) -> dict[str, Any]:
+    if isinstance(item, PointSet):
+        return {
+            "kind": "points",
+            "count": len(item),
+            "properties": [_describe(each) for each in item.properties],
+        }
+    grid = item.grid
+    facts = {
+        "kind": "grid",
+        "shape": list(grid.shape),
+        "origin": list(grid.origin),
+        "spacing": list(grid.spacing),
+    }
+    if isinstance(item, Ensemble):
+        names = [{"name": realization_name("facies", each.number)} for each in item.realizations]
+        return facts | {"realizations": len(item), "codes": list(item.legend.codes), "properties": names}
+    return facts | {"properties": [_describe(each) for each in item.properties]}
+
+
+def _describe(each: Property) -> dict[str, Any]:
+    facts: dict[str, Any] = {"name": each.name, "no_data": int(np.count_nonzero(np.isnan(each.values)))}
+    if each.legend is not None:
+        shares = proportions(each.data, len(each.legend)).tolist()
+        return facts | {"proportions": dict(zip(map(str, each.legend.codes), shares, strict=True))}
+    known = each.data[np.isfinite(each.data)]
+    return facts | ({"minimum": float(known.min()), "maximum": float(known.max())} if len(known) else {})
+
+
+def print_figures(figures: dict[str, Any]) -> None:
+    for name, value in figures.items():
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            click.echo(f"{name}:")
+            for row in value[:20]:
+                click.echo(f"  {_spell(row)}")
+            if len(value) > 20:
+                click.echo(f"  and {len(value) - 20} more; --json gives all")
+        else:
+            click.echo(f"{name}: {_spell(value)}")
+
+
+def _spell(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(
+            f"{k} ({_spell(v)})" if isinstance(v, dict | list) else f"{k}: {_spell(v)}"
+            for k, v in value.items()
+        )
+    if isinstance(value, list):
+        return ", ".join(_spell(part) for part in value)
+    return f"{value:.{4 if abs(value) < 1 else 10}g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,134 @@
+"""The `geoconn` command."""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+import click
+
+from geoconn_app.cli.info import describe_item, print_figures
+from geoconn_app.cli.run import run_group, run_steps
+from geoconn_app.core.errors import GeoConnError
+from geoconn_app.engine import recipes
+from geoconn_app.engine.options import ParameterError
+from geoconn_app.engine.provenance import VERSION
+from geoconn_app.engine.registry import installed
+from geoconn_app.formats import files
+
+
+class _WindowByDefault(click.Group):
+    """Takes arguments that name no command for files to open in the window."""
+
+    def parse_args(self, context: click.Context, arguments: list[str]) -> list[str]:
+        if not arguments or not (arguments[0] in self.commands or arguments[0].startswith("-")):
+            arguments = ["open", *arguments]
+        return super().parse_args(context, arguments)
+
+
+@click.group(cls=_WindowByDefault, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(VERSION, prog_name="GeoConn")
+def geoconn() -> None:
+    """Facies simulation that honours connectivity. With no command, or with files, it opens the window."""
+
+
+geoconn.add_command(run_group)
+
+
+@geoconn.command("open")
+@click.argument("paths", nargs=-1, metavar="[FILE]...")
+def open_window(paths: tuple[str, ...]) -> None:
+    """Open the window, with a project or data files."""
+    for path in paths:
+        if not (Path(path).exists() or Path(path.partition("::")[0]).exists()):
+            raise GeoConnError(f"There is no file or command “{path}”. See geoconn --help.")
+    if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"} & {
+        k for k, v in os.environ.items() if v
+    }:
+        raise GeoConnError(
+            "There is no display to open the window on. See geoconn --help for what works without one."
+        )
+    from geoconn_app.gui.application import launch
+
+    sys.exit(launch(paths))
+
+
+@geoconn.command()
+def algorithms() -> None:
+    """List the plugins."""
+    found = installed().algorithms()
+    width = max((len(algorithm.name) for algorithm in found), default=0)
+    for algorithm in found:
+        click.echo(f"{algorithm.name:{width}}  {algorithm.summary}")
+    for failure in installed().failures.values():
+        click.echo(f"Warning: {failure}", err=True)
+
+
+@geoconn.command()
+@click.argument("file")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+def info(file: str, as_json: bool) -> None:
+    """Say what a data file holds."""
+    facts = describe_item(_read(file))
+    if as_json:
+        click.echo(json.dumps(facts))
+    else:
+        print_figures(facts)
+
+
+@geoconn.command()
+@click.argument("source", metavar="IN")
+@click.argument("target", metavar="OUT", type=Path)
+def convert(source: str, target: Path) -> None:
+    """Write a data file in the format that OUT's extension names."""
+    files.check_writable(target)
+    files.write(_read(source), target)
+
+
+@geoconn.command()
+@click.argument("name", required=False)
+@click.option(
+    "--out", type=Path, metavar="FILE", help="Where to write the result, or a whole .geoconn project."
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the result's figures as one JSON object.")
+@click.option("--show", is_flag=True, help="Print the example's recipe instead of running it.")
+def example(name: str | None, out: Path | None, as_json: bool, show: bool) -> None:
+    """Run a bundled example, or list them."""
+    bundled = {recipe.name: recipe for recipe in recipes.examples()}
+    if name is None:
+        for recipe in bundled.values():
+            click.echo(f"{recipe.name:16}  {recipe.title}. {recipe.description}")
+    elif name not in bundled:
+        raise GeoConnError(f"There is no example “{name}”. Choose among {', '.join(bundled)}.")
+    elif show:
+        click.echo(bundled[name].path.read_text(encoding="utf-8"), nl=False)
+    else:
+        run_steps(bundled[name], out, as_json)
+
+
+def _read(path: str) -> files.Data:
+    item = files.read(path)
+    for notice in item.notices:
+        click.echo(f"Warning: {notice}", err=True)
+    return item
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows pipe may have no × or Γ, which is no reason to fail.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        geoconn(arguments, prog_name="geoconn")
+    except ParameterError as error:
+        problems = (
+            f"--{name.replace('_', '-')}: {text}" if name else text for name, text in error.problems.items()
+        )
+        _fail("\n".join(problems))
+    except GeoConnError as error:
+        _fail(f"--{error.option.replace('_', '-')}: {error}" if error.option else str(error))
+
+
+def _fail(message: str) -> None:
+    click.echo(f"Error: {message}", err=True)
+    sys.exit(1)

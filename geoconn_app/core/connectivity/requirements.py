@@ -1,0 +1,73 @@
+"""Connections and disconnections in terms of cells, and whether a realization meets them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray
+from geoconn_app.core.connectivity.geobodies import label_geobodies
+
+
+class Site(NamedTuple):
+    """One end of a connection as flat cell indices. A point must be permeable; other ends need not be."""
+
+    name: str
+    cells: Array
+    is_point: bool = True
+
+
+class Requirement(NamedTuple):
+    """Sites that one geobody touches or, if not `connected`, no two of which one geobody touches."""
+
+    sites: tuple[Site, ...]
+    connected: bool = True
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """All that a realization must meet. `permeable[facies]` says which facies conduct.
+
+    `shares` are the model's proportions, from which a point's facies is drawn if several conduct.
+    """
+
+    requirements: Sequence[Requirement]
+    permeable: Array
+    shares: Array
+
+    @cached_property
+    def points(self) -> Array:
+        sites = [site for requirement in self.requirements for site in requirement.sites if site.is_point]
+        return np.unique(np.concatenate([np.empty(0, np.int64), *(site.cells for site in sites)]))
+
+    def with_points(self, hard: FaciesArray, rng: np.random.Generator) -> FaciesArray:
+        """A copy of the hard data with a permeable facies at each point that has none yet."""
+        weights = np.where(self.permeable[: len(self.shares)], self.shares + 1e-12, 0)
+        drawn = rng.choice(len(weights), len(self.points), p=weights / weights.sum())
+        hard = hard.copy()
+        cells = hard.ravel()
+        cells[self.points] = np.where(cells[self.points] == UNKNOWN, drawn, cells[self.points])
+        return hard
+
+    def met_by(self, facies: FaciesArray) -> bool:
+        labels = label_geobodies(self.permeable[facies]).ravel()
+        return all(holds(requirement, labels) for requirement in self.requirements)
+
+
+def touched(site: Site, labels: Array) -> Array:
+    """The geobodies that a site touches, given flat labels."""
+    bodies = labels[site.cells]
+    return bodies[bodies > 0] if len(bodies) == 1 else np.unique(bodies[bodies > 0])
+
+
+def shared_bodies(sites: Sequence[Site], labels: Array) -> Array:
+    return reduce(np.intersect1d, (touched(site, labels) for site in sites))
+
+
+def holds(requirement: Requirement, labels: Array) -> bool:
+    if requirement.connected:
+        return len(shared_bodies(requirement.sites, labels)) > 0
+    bodies = np.concatenate([touched(site, labels) for site in requirement.sites])
+    return len(np.unique(bodies)) == len(bodies)

@@ -1,0 +1,114 @@
+"""The nodes of one multigrid level, copied out of the grid into a compact array with a blank border.
+
+The border is as wide as the template, so the kernels read neighbours without a bounds check.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray
+from geoconn_app.core.kernels import hot_kernel, inlined, kernel
+from geoconn_app.core.mps.templates import Level, flat_offsets
+from geoconn_app.core.noise import make_visit
+
+
+class Layout(NamedTuple):
+    """Where a level's nodes are. Triples are in [k, j, i] order.
+
+    `offsets` is the template in the flattened lattice, and `lines` one offset for each of its rows.
+    """
+
+    grid_shape: tuple[int, int, int]
+    shape: tuple[int, int, int]
+    step: tuple[int, int, int]
+    border: tuple[int, int, int]
+    offsets: Array
+    lines: Array
+
+
+def lay_out(level: Level, grid_shape: tuple[int, ...]) -> Layout:
+    border = np.abs(level.template).max(axis=0, initial=0)
+    shape = _triple((np.array(grid_shape) - 1) // level.step + 1 + 2 * border)
+    offsets = flat_offsets(level.template, shape)
+    lines = np.unique(flat_offsets(level.template * (1, 1, 0), shape))
+    return Layout(_triple(grid_shape), shape, _triple(level.step), _triple(border), offsets, lines)
+
+
+def take_nodes(layout: Layout, facies: FaciesArray) -> FaciesArray:
+    lattice = np.full(layout.shape, UNKNOWN, np.uint8)
+    interior(layout, lattice)[...] = nodes_of(layout, facies)
+    return lattice
+
+
+def nodes_of(layout: Layout, cells: Array) -> Array:
+    """A view of the level's nodes in an array on the grid."""
+    return cells[tuple(slice(None, None, step) for step in layout.step)]
+
+
+def interior(layout: Layout, lattice: Array) -> Array:
+    """A view of a lattice without its border."""
+    return lattice[
+        tuple(slice(edge, size - edge) for edge, size in zip(layout.border, layout.shape, strict=True))
+    ]
+
+
+@inlined
+def grid_cell(layout: Layout, node: int) -> int:
+    """The flat index on the grid of a flat index in the lattice."""
+    row, i = divmod(np.uint32(node), np.uint32(layout.shape[2]))
+    k, j = divmod(row, np.uint32(layout.shape[1]))
+    row = (k - layout.border[0]) * layout.step[0] * layout.grid_shape[1] + (
+        j - layout.border[1]
+    ) * layout.step[1]
+    return row * layout.grid_shape[2] + (i - layout.border[2]) * layout.step[2]
+
+
+@kernel
+def lend_hard_data(layout: Layout, lattice: FaciesArray, data_cells: Array, data_facies: Array) -> Array:
+    """Put each datum (k, j, i) on its nearest node, if that is free. Returns the nodes that took one.
+
+    Where several data are nearest to one node, the closest has it. Spreading the others over
+    further nodes would thicken every thin bed that a well has logged.
+    """
+    distances = np.full(lattice.size, np.inf, np.float32)
+    nodes = lattice.reshape(-1)
+    for datum in range(len(data_facies)):
+        node, distance = 0, 0.0
+        for axis in range(3):
+            step, border, cell = layout.step[axis], layout.border[axis], data_cells[datum, axis]
+            # A datum midway goes to either side in turn, or all of them would shift one way.
+            nearest = (2 * cell + step - ((cell // step) & 1)) // (2 * step)
+            nearest = min(nearest, layout.shape[axis] - 2 * border - 1)
+            node = node * layout.shape[axis] + nearest + border
+            distance += (cell / step - nearest) ** 2
+        if nodes[node] == UNKNOWN or distance < distances[node] < np.inf:
+            nodes[node], distances[node] = data_facies[datum], distance
+    return np.flatnonzero(distances < np.inf)
+
+
+def random_path(layout: Layout, lattice: FaciesArray, active: Array, noise: Array) -> Array:
+    """The visits to the free nodes, in order. An empty `active` stands for the whole grid."""
+    visits = np.empty(interior(layout, lattice).size, np.uint64)
+    visits = visits[: _list_visits(layout, lattice, active, noise, visits)]
+    visits.sort()
+    return visits
+
+
+@hot_kernel
+def _list_visits(layout: Layout, lattice: FaciesArray, active: Array, noise: Array, visits: Array) -> int:
+    count = 0
+    for k in range(layout.border[0], layout.shape[0] - layout.border[0]):
+        for j in range(layout.border[1], layout.shape[1] - layout.border[1]):
+            first = (k * layout.shape[1] + j) * layout.shape[2]
+            cell = grid_cell(layout, first + layout.border[2])
+            for i in range(layout.border[2], layout.shape[2] - layout.border[2]):
+                visits[count] = make_visit(noise[cell], first + i)
+                count += (lattice[k, j, i] == UNKNOWN) & (len(active) == 0 or active[cell])
+                cell += layout.step[2]
+    return count
+
+
+def _triple(values: Array | tuple[int, ...]) -> tuple[int, int, int]:
+    k, j, i = (int(value) for value in values)
+    return k, j, i

@@ -1,0 +1,111 @@
+"""Types of settings that are data. Each takes an object, a file name or, for an image, an array."""
+
+import os
+from dataclasses import replace
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import PlainValidator
+
+from geoconn_app.core.errors import GeoConnError
+from geoconn_app.engine.options import Shown
+from geoconn_app.engine.spellings import whole_numbers
+from geoconn_app.formats import files
+from geoconn_app.formats.columns import gather_realizations
+from geoconn_app.formats.npy import image_of_array
+from geoconn_app.model.constraints import Constraints
+from geoconn_app.model.datasets import Image, PointSet
+from geoconn_app.model.ensemble import Ensemble
+from geoconn_app.model.grid import Grid
+from geoconn_app.model.item import Item
+from geoconn_app.model.properties import Property
+
+_WORDS = {Image: "a grid", PointSet: "points", Ensemble: "an ensemble", Constraints: "constraints"}
+
+
+def item_of(value: Any) -> Item:
+    if isinstance(value, Item):
+        return value
+    if isinstance(value, str | os.PathLike):
+        return files.read(value)
+    try:
+        return gather_realizations(image_of_array(np.asanyarray(value)))
+    except ValueError as error:
+        raise GeoConnError(str(error)) from None
+
+
+def _expect(value: Any, *kinds: type[Any]) -> Any:
+    item = item_of(value)
+    if isinstance(item, Ensemble) and Ensemble not in kinds and Image in kinds:
+        if len(item) != 1:
+            raise GeoConnError(
+                f"“{item.name}” has {len(item)} realizations, and one is needed here. Pick it by its property's "
+                "name, as in FILE::facies__real0, or in Python as ensemble[0]."
+            )
+        return item.as_image()
+    if not isinstance(item, kinds):
+        needed = " or ".join(_WORDS[kind] for kind in kinds)
+        raise GeoConnError(
+            f"This needs {needed}, but “{item.name}” is {_WORDS.get(type(item), 'something else')}."
+        )
+    return item
+
+
+def _facies_image(value: Any) -> Image:
+    image: Image = _expect(value, Image)
+    only = image.only_property()
+    indices, legend = only.as_facies()
+    return replace(image, properties=[Property(only.name, indices, "facies", legend)])
+
+
+def _one_property(value: Any, *kinds: type[Any]) -> Any:
+    item = _expect(value, *kinds)
+    item.only_property()
+    return item
+
+
+def _source(value: Any) -> Image | Ensemble:
+    item = _expect(value, Image, Ensemble)
+    return _ensemble(item) if isinstance(item, Ensemble) else _facies_image(item)
+
+
+def _ensemble(value: Any) -> Ensemble:
+    ensemble: Ensemble = _expect(value, Ensemble)
+    if not len(ensemble):
+        raise GeoConnError(f"“{ensemble.name}” has no realizations yet. Wait for its run.")
+    return replace(ensemble)
+
+
+def _grid(value: Any) -> Grid:
+    if isinstance(value, Grid):
+        return value
+    if isinstance(value, Item | os.PathLike) or (isinstance(value, str) and os.path.isfile(value)):  # noqa: PTH113
+        grid: Grid = _expect(value, Image, Ensemble).grid
+        return grid
+    try:
+        shape = whole_numbers(value)
+    except GeoConnError:
+        raise GeoConnError(
+            f"Cannot read “{value}” as a grid. Write 100x100 or 50x100x50, or name a grid file."
+        ) from None
+    return Grid(shape)
+
+
+FaciesImage = Annotated[Image, PlainValidator(_facies_image), Shown("image", "FILE")]
+GridProperty = Annotated[
+    Image, PlainValidator(lambda value: _one_property(value, Image)), Shown("property", "FILE")
+]
+HardDataInput = Annotated[
+    Image | PointSet,
+    PlainValidator(lambda value: _one_property(value, PointSet, Image)),
+    Shown("data", "FILE"),
+]
+FaciesSource = Annotated[Image | Ensemble, PlainValidator(_source), Shown("source", "FILE")]
+EnsembleInput = Annotated[Ensemble, PlainValidator(_ensemble), Shown("ensemble", "FILE")]
+GridInput = Annotated[Grid, PlainValidator(_grid), Shown("grid", "NXxNY[xNZ]")]
+GridSize = Annotated[Grid, PlainValidator(_grid), Shown("text", "NXxNY[xNZ]")]
+ConstraintsInput = Annotated[
+    Constraints,
+    PlainValidator(lambda value: replace(_expect(value, Constraints))),
+    Shown("constraints", "FILE"),
+]

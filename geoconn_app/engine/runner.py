@@ -1,0 +1,98 @@
+"""The one path of every run, from validated settings to a result with its provenance."""
+
+import secrets
+import time
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from geoconn_app.core.arrays import proportions
+from geoconn_app.core.errors import GeoConnError
+from geoconn_app.engine import provenance
+from geoconn_app.engine.contract import Algorithm, Analysis, Sampler, Simulator
+from geoconn_app.engine.executor import Drawing
+from geoconn_app.engine.options import Parameters, validate
+from geoconn_app.engine.progress import Progress
+from geoconn_app.engine.registry import installed
+from geoconn_app.model.ensemble import Ensemble
+from geoconn_app.model.item import Item
+
+
+def run_named(name: str, values: Mapping[str, Any], progress: Progress) -> Item:
+    """Run an installed algorithm. A conditioner's simulator follows its name or is `values["simulator"]`."""
+    values = dict(values)
+    algorithm = installed().find(f"{name} {values.pop('simulator', '')}")
+    _check_runnable(algorithm)
+    return run(algorithm, validate(algorithm.parameters, values), progress)
+
+
+def run(algorithm: Algorithm, parameters: Parameters, progress: Progress) -> Item:
+    """Blocks until the result is ready. Raises `GeoConnError` or `Cancelled`."""
+    _check_runnable(algorithm)
+    if getattr(parameters, "seed", 0) is None:
+        parameters = parameters.model_copy(update={"seed": secrets.randbelow(10**9)})
+    began = time.perf_counter()
+    progress.restart()
+    result: Item | None = None
+    try:
+        progress.begin(algorithm.title)
+        if isinstance(algorithm, Simulator):
+            result = _simulate(algorithm, parameters, progress)
+        else:
+            assert isinstance(algorithm, Analysis)
+            result = algorithm.compute(parameters, progress)
+        return result
+    except MemoryError:
+        raise GeoConnError(
+            "There is not enough memory for this run. Use a smaller grid or fewer workers."
+        ) from None
+    finally:
+        # What a cancelled or failed run has finished is kept, and needs its record too.
+        kept = progress.ensemble if result is None else result
+        if kept is not None:
+            kept.name = kept.name or algorithm.title
+            kept.notices = [*kept.notices, *progress.notices]
+            kept.provenance = provenance.record(algorithm.name, parameters, time.perf_counter() - began)
+
+
+def _check_runnable(algorithm: Algorithm) -> None:
+    if not isinstance(algorithm, Simulator | Analysis):
+        names = ", ".join(simulator.name for simulator in installed().simulators())
+        raise GeoConnError(f"“{algorithm.name}” needs a simulator after it: one of {names}.")
+
+
+def _simulate(simulator: Simulator, parameters: Any, progress: Progress) -> Ensemble:
+    setting = simulator.setting(parameters)
+    for warning in setting.warnings:
+        progress.warn(warning)
+    sampler = simulator.prepare(parameters, setting, progress)
+    ensemble = Ensemble(
+        setting.grid,
+        setting.legend,
+        groups=setting.groups,
+        permeable=setting.permeable,
+        wells=setting.wells,
+        name=simulator.title,
+    )
+    progress.begin("Simulating")
+    progress.ensemble = ensemble
+    try:
+        drawing = Drawing(sampler, setting.hard, ensemble, parameters.seed, progress)
+        drawing.run(parameters.realizations, parameters.worker_count)
+    finally:
+        ensemble.figures = _summarize(ensemble, sampler) if len(ensemble) else {}
+    return ensemble
+
+
+def _summarize(ensemble: Ensemble, sampler: Sampler) -> dict[str, Any]:
+    shares = np.mean(
+        [proportions(each.facies, len(ensemble.legend)) for each in ensemble.realizations], axis=0
+    )
+    figures = {
+        "realizations": len(ensemble),
+        "proportions": {
+            str(code): float(share) for code, share in zip(ensemble.legend.codes, shares, strict=True)
+        },
+    }
+    return figures | (sampler.summarize(ensemble) if sampler.summarize else {})

@@ -1,0 +1,164 @@
+"""Each kind of item as a group of the project file: arrays as datasets, the rest as JSON."""
+
+import json
+import math
+from dataclasses import asdict
+from typing import Any
+
+import h5py
+import numpy as np
+
+from geoconn_app.core.arrays import Array, Tick
+from geoconn_app.model.constraints import Constraints, End, Group
+from geoconn_app.model.datasets import Dataset, Image, PointSet
+from geoconn_app.model.ensemble import Ensemble, Path, Realization
+from geoconn_app.model.facies import Facies, Legend
+from geoconn_app.model.grid import Grid
+from geoconn_app.model.item import Item, Provenance
+from geoconn_app.model.properties import Property
+
+Record = dict[str, Any]
+_PACKING = {"compression": "gzip", "compression_opts": 1, "fletcher32": True}
+#: Compressing holds the GIL, so arrays are written in pieces that keep the window moving.
+_CELLS_PER_PIECE = 1 << 20
+
+
+def write_item(group: h5py.Group, item: Item, tick: Tick) -> None:
+    record: Record = {
+        "kind": type(item).__name__,
+        "id": item.id,
+        "name": item.name,
+        "figures": item.figures,
+        "notices": item.notices,
+        "provenance": item.provenance and asdict(item.provenance),
+    }
+    if isinstance(item, Image | Ensemble):
+        record["grid"] = asdict(item.grid)
+    if isinstance(item, Constraints | Ensemble):
+        record["groups"] = [_group_record(each) for each in item.groups]
+    if isinstance(item, PointSet):
+        group["positions"] = item.positions
+    if isinstance(item, Dataset):
+        record["properties"] = [
+            _write_property(group, n, each, tick) for n, each in enumerate(item.properties)
+        ]
+    if isinstance(item, Ensemble):
+        record |= _write_ensemble(group, item, tick)
+    group["record"] = json.dumps(record)
+
+
+def read_item(group: h5py.Group, tick: Tick) -> Item:
+    record = json.loads(group["record"][()])
+    common = {key: record[key] for key in ("id", "name", "figures", "notices")}
+    common["provenance"] = record["provenance"] and Provenance(**record["provenance"])
+    properties = [
+        Property(each["name"], group[f"properties/{n}"][()], each["scale"], _legend(each["legend"]))
+        for n, each in enumerate(record.get("properties", ()))
+    ]
+    groups = tuple(_group(each) for each in record.get("groups", ()))
+    match record["kind"]:
+        case "Image":
+            return Image(Grid(**record["grid"]), properties=properties, **common)
+        case "PointSet":
+            return PointSet(group["positions"][()], properties=properties, **common)
+        case "Constraints":
+            return Constraints(groups, **common)
+        case "Ensemble":
+            return _read_ensemble(group, record, tick, groups=groups, **common)
+    raise ValueError(f"unknown kind of item {record['kind']!r}")
+
+
+def _write_array(group: h5py.Group, name: str, values: Array, tick: Tick) -> None:
+    """Big enough arrays are compressed, in chunks along the first axis."""
+    if values.size < 1024:
+        group[name] = values
+        return
+    depth = min(max(_CELLS_PER_PIECE // values[0].size, 1), len(values))
+    dataset = group.create_dataset(
+        name, values.shape, values.dtype, chunks=(depth, *values.shape[1:]), **_PACKING
+    )
+    for start in range(0, len(values), depth):
+        tick(start / len(values))
+        dataset[start : start + depth] = values[start : start + depth]
+
+
+def _write_property(group: h5py.Group, number: int, each: Property, tick: Tick) -> Record:
+    _write_array(group, f"properties/{number}", each.data, tick)
+    return {"name": each.name, "scale": each.scale, "legend": _legend_record(each.legend)}
+
+
+def _write_ensemble(group: h5py.Group, ensemble: Ensemble, tick: Tick) -> Record:
+    realizations, shape = ensemble.realizations, ensemble.grid.array_shape
+    depth = min(max(_CELLS_PER_PIECE // (shape[1] * shape[2]), 1), shape[0])
+    stack = group.create_dataset(
+        "facies",
+        (len(realizations), *shape),
+        np.uint8,
+        maxshape=(None, *shape),
+        chunks=(1, depth, *shape[1:]),
+        **_PACKING,
+    )
+    for place, realization in enumerate(realizations):
+        tick(place / len(realizations))
+        stack[place] = realization.facies
+    paths = [path.cells for realization in realizations for path in realization.paths]
+    group["path_cells"] = np.concatenate([np.empty(0, np.int64), *paths])
+    if ensemble.wells is not None:
+        write_item(group.create_group("wells"), ensemble.wells, tick)
+    return {
+        "legend": _legend_record(ensemble.legend),
+        "permeable": ensemble.permeable,
+        "realizations": [
+            {
+                "number": each.number,
+                "draws": each.draws,
+                "paths": [(p.group, len(p.cells)) for p in each.paths],
+            }
+            for each in realizations
+        ],
+    }
+
+
+def _read_ensemble(group: h5py.Group, record: Record, tick: Tick, **common: Any) -> Ensemble:
+    stack, cells, start = group["facies"], group["path_cells"][()], 0
+    realizations = []
+    for place, each in enumerate(record["realizations"]):
+        tick(place / len(record["realizations"]))
+        paths = []
+        for number, length in each["paths"]:
+            paths.append(Path(number, cells[start : start + length]))
+            start += length
+        realizations.append(Realization(stack[place], tuple(paths), each["draws"], each["number"]))
+    wells = read_item(group["wells"], tick) if "wells" in group else None
+    return Ensemble(
+        Grid(**record["grid"]),
+        _legend(record["legend"]) or Legend(()),
+        realizations,
+        permeable=tuple(record["permeable"]),
+        wells=wells if isinstance(wells, PointSet) else None,
+        **common,
+    )
+
+
+def _legend_record(legend: Legend | None) -> list[Record] | None:
+    return None if legend is None else [asdict(facies) for facies in legend]
+
+
+def _legend(record: list[Record] | None) -> Legend | None:
+    return None if record is None else Legend(tuple(Facies(**facies) for facies in record))
+
+
+def _group_record(group: Group) -> Record:
+    # JSON has no NaN, so a missing coordinate is null.
+    ends = [
+        asdict(end) | {"position": [None if math.isnan(c) else c for c in end.position]} for end in group.ends
+    ]
+    return {"connected": group.connected, "ends": ends}
+
+
+def _group(record: Record) -> Group:
+    ends = [
+        end | {"position": tuple(math.nan if c is None else c for c in end["position"])}
+        for end in record["ends"]
+    ]
+    return Group(tuple(End(**end) for end in ends), record["connected"])

@@ -1,0 +1,100 @@
+"""Puts wells, samples or a partly filled grid into the cells of a simulation grid."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray
+from geoconn_app.core.errors import GeoConnError
+from geoconn_app.model.datasets import Image, PointSet
+from geoconn_app.model.facies import Legend
+from geoconn_app.model.grid import Grid
+from geoconn_app.model.properties import Property
+
+
+class HardData(NamedTuple):
+    """The data on the grid, the points that were used, and what the user should know of the rest."""
+
+    facies: FaciesArray
+    wells: PointSet | None = None
+    notices: tuple[str, ...] = ()
+
+
+def grid_hard_data(data: Image | PointSet | None, grid: Grid, legend: Legend) -> HardData:
+    if data is None:
+        return HardData(np.full(grid.array_shape, UNKNOWN, np.uint8))
+    facies = _in_legend(data, legend)
+    if isinstance(data, PointSet):
+        known = facies != UNKNOWN
+        return _grid_points(data.name, grid.placed(data.positions[known]), facies[known], grid, legend)
+    if fits_cell_for_cell(data.grid, grid):
+        return HardData(facies)
+    known = np.flatnonzero(facies != UNKNOWN)
+    positions = data.grid.centres(data.grid.cells_at(known))
+    return _grid_points(data.name, positions, facies.ravel()[known], grid, legend)._replace(wells=None)
+
+
+def fits_cell_for_cell(source: Grid, grid: Grid) -> bool:
+    """Whether values on `source` belong on `grid` as they are. Many files store a size and no more."""
+    if source.shape != grid.shape:
+        return False
+    corners = np.array([source.origin, source.far_corner]) - [grid.origin, grid.far_corner]
+    return source == Grid(grid.shape) or bool(np.all(np.abs(corners) < 0.01 * np.array(grid.spacing)))
+
+
+def _in_legend(data: Image | PointSet, legend: Legend) -> FaciesArray:
+    values = data.only_property().values
+    facies = legend.encode(values)
+    strangers = np.unique(values[(facies == UNKNOWN) & ~np.isnan(values)])
+    if len(strangers):
+        raise GeoConnError(
+            f"The hard data “{data.name}” hold {', '.join(f'{code:g}' for code in strangers[:6])}, but the "
+            f"facies being simulated are {legend.describe_codes()}. Recode the data, or choose a model "
+            "that has those facies.",
+            "hard_data",
+        )
+    return facies
+
+
+def _grid_points(name: str, positions: Array, facies: Array, grid: Grid, legend: Legend) -> HardData:
+    inside = _inside(name, positions, grid)
+    notices = []
+    if not inside.all():
+        notices.append(
+            f"{np.count_nonzero(~inside):,} of {len(inside):,} hard data lie outside the grid and were left out."
+        )
+    positions, facies = positions[inside], facies[inside]
+    cells = grid.cells_of(positions)
+    places = grid.flat_indices(cells)
+    nearest_first = np.argsort(
+        (((positions - grid.centres(cells)) / grid.spacing) ** 2).sum(axis=1), kind="stable"
+    )
+    taken, winners = np.unique(places[nearest_first], return_index=True)
+    hard = np.full(grid.array_shape, UNKNOWN, np.uint8)
+    hard.ravel()[taken] = facies[nearest_first[winners]]
+    overruled = hard.ravel()[places] != facies
+    if overruled.any():
+        notices.append(
+            f"{np.count_nonzero(overruled):,} hard data disagree with another in their cell, in "
+            f"{len(np.unique(places[overruled])):,} cells. The one nearest the cell's centre was kept."
+        )
+    used = Property("facies", facies[~overruled], "facies", legend)
+    return HardData(hard, PointSet(positions[~overruled], name=name, properties=[used]), tuple(notices))
+
+
+def _inside(name: str, positions: Array, grid: Grid) -> Array:
+    if np.isnan(positions).any():
+        raise GeoConnError(
+            f"The hard data “{name}” have no z, but the grid is {grid.describe_size()}. Add a column named Z.",
+            "hard_data",
+        )
+    inside = grid.contains(positions)
+    if len(inside) and not inside.any():
+        spans = zip("xyz", positions.min(axis=0), positions.max(axis=0), strict=True)
+        extent = ", ".join(f"{axis} {low:.10g} to {high:.10g}" for axis, low, high in spans)
+        raise GeoConnError(
+            f"All {len(inside):,} hard data lie outside the grid. They span {extent}; the grid spans "
+            f"{grid.describe_extent()}. Set the grid's origin and spacing to cover them.",
+            "hard_data",
+        )
+    return inside
