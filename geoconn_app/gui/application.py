@@ -1,0 +1,60 @@
+"""Starts Qt and opens the window."""
+
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QCoreApplication, QSettings, Qt
+from PySide6.QtGui import QSurfaceFormat
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+from geoconn_app.engine.warmup import Warmup
+from geoconn_app.gui import dialogs, theme
+from geoconn_app.gui.jobs import Failure
+from geoconn_app.gui.main_window import MainWindow
+
+
+def create_application() -> QApplication:
+    """The themed application. The OpenGL format that VTK needs must be set before it exists."""
+    if isinstance(existing := QApplication.instance(), QApplication):
+        return existing
+    surface = QSurfaceFormat()
+    surface.setRenderableType(QSurfaceFormat.RenderableType.OpenGL)
+    surface.setProfile(QSurfaceFormat.OpenGLContextProfile.CoreProfile)
+    surface.setVersion(3, 2)
+    QSurfaceFormat.setDefaultFormat(surface)
+    QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
+    application = QApplication(["geoconn"])
+    application.setApplicationName("GeoConn")
+    theme.follow_system(application)
+    return application
+
+
+def launch(files: Sequence[str]) -> int:
+    """Open the window on a project or on data files, and return the exit status once it is closed."""
+    application = create_application()
+    warmup = Warmup()
+    warmup.start()
+    try:
+        settings = QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "GeoConn", "window")
+        window = MainWindow(settings, warmup)
+        _report_faults_in(window)
+        signal.signal(signal.SIGINT, lambda *_: window.close())
+        window.show()
+        window.documents.open_paths([Path(name) for name in files])
+        return application.exec()
+    finally:
+        warmup.stop()
+
+
+def _report_faults_in(window: MainWindow) -> None:
+    """Someone who started from an icon has no terminal in which to see a traceback."""
+
+    def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        sys.__excepthook__(kind, error, trace)
+        if window.isVisible() and window.findChild(QMessageBox) is None:
+            dialogs.report(window, "GeoConn", Failure.of(error))
+
+    sys.excepthook = report

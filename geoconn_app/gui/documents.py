@@ -1,0 +1,176 @@
+"""Opening, saving, importing and exporting, each as a job."""
+
+from collections.abc import Callable, Sequence
+from copy import copy
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from geoconn_app.core.arrays import Tick
+from geoconn_app.engine.progress import Progress
+from geoconn_app.formats import files, project_file
+from geoconn_app.gui import dialogs
+from geoconn_app.gui.jobs import Job, Jobs
+from geoconn_app.gui.workspace import Workspace
+from geoconn_app.model.datasets import Dataset, Image
+from geoconn_app.model.ensemble import Ensemble
+from geoconn_app.model.item import Item
+from geoconn_app.model.maps import ensemble_maps
+from geoconn_app.model.project import Project
+
+_PROJECTS = f"GeoConn projects (*{project_file.EXTENSION})"
+_MOST_RECENT = 6
+
+
+class Documents(QObject):
+    imported = Signal(object)
+    recent_changed = Signal()
+
+    def __init__(self, window: QWidget, workspace: Workspace, jobs: Jobs, settings: QSettings) -> None:
+        super().__init__(window)
+        self._window, self._workspace, self._jobs, self._settings = window, workspace, jobs, settings
+
+    @property
+    def recent(self) -> list[Path]:
+        stored = self._settings.value("recent") or []
+        names = stored if isinstance(stored, list) else [stored]
+        return [Path(str(name)) for name in names]
+
+    @property
+    def at_risk(self) -> bool:
+        """Whether leaving the project now would lose work."""
+        return self._workspace.modified or self._jobs.computing
+
+    def when_safe(self, proceed: Callable[[], object]) -> None:
+        """Go on at once, or after the user has said what becomes of unsaved changes."""
+        if not self.at_risk:
+            proceed()
+            return
+        question = f"Save the changes to “{self._workspace.name}”?"
+        if self._jobs.computing:
+            question += " A run is under way, and will be stopped."
+        answers = {dialogs.Button.Save: lambda: self.save(proceed), dialogs.Button.Discard: proceed}
+        dialogs.ask(self._window, "Unsaved changes", question, answers)
+
+    def new(self) -> None:
+        self.when_safe(lambda: self._workspace.replace(Project()))
+
+    def open_paths(self, paths: Sequence[Path]) -> None:
+        """Open the first project among the paths, if there is one, and import the data files."""
+        projects = [path for path in paths if project_file.is_project(path)]
+        data = [path for path in paths if path not in projects]
+        if projects:
+            self.when_safe(lambda: self._load(projects[0], data))
+        else:
+            self._import(data)
+
+    def ask_to_open(self) -> None:
+        name, _ = QFileDialog.getOpenFileName(self._window, "Open a project", self._folder(), _PROJECTS)
+        self.open_paths([Path(name)] if name else [])
+
+    def ask_to_import(self) -> None:
+        names, _ = QFileDialog.getOpenFileNames(self._window, "Import grids or points", self._folder())
+        self.open_paths([Path(name) for name in names])
+
+    def save(self, then: Callable[[], object] | None = None) -> None:
+        if self._workspace.path is None:
+            self.save_as(then)
+        else:
+            self._save(self._workspace.path, then)
+
+    def save_as(self, then: Callable[[], object] | None = None) -> None:
+        formats = {_PROJECTS: project_file.EXTENSION}
+        self._ask_where(
+            "Save the project", self._workspace.name, formats, lambda path: self._save(path, then)
+        )
+
+    def export(self, item: Item, layer: str) -> None:
+        def write(path: Path) -> None:
+            self._start("Export", path, partial(_export, copy(item), layer, path), lambda _: None)
+
+        formats = {f"{text} (*{extension})": extension for extension, text in files.WRITE_FORMATS.items()}
+        self._ask_where("Export", f"{item.name} {layer}".strip(), formats, write)
+
+    def _ask_where(
+        self, title: str, name: str, formats: dict[str, str], write: Callable[[Path], None]
+    ) -> None:
+        usual = next(iter(formats.values()))
+        start = str(Path(self._folder()) / name.replace("/", "-"))
+        start += usual if len(formats) == 1 else ""
+        chosen, kind = QFileDialog.getSaveFileName(self._window, title, start, ";;".join(formats))
+        if not chosen:
+            return
+        if Path(chosen).suffix.lower() in formats.values():
+            write(Path(chosen))
+            return
+        path = Path(chosen + formats.get(kind, usual))
+        if path.exists():  # The file dialog asked only about the name without its extension.
+            question = f"{path.name} exists already. Replace it?"
+            dialogs.ask(self._window, title, question, {dialogs.Button.Yes: lambda: write(path)})
+        else:
+            write(path)
+
+    def _import(self, paths: Sequence[Path]) -> None:
+        def add(item: Item) -> None:
+            self._workspace.project.add(item)
+            self.imported.emit(item)
+
+        for path in paths:
+            self._start("Import", path, partial(files.read, path), add)
+
+    def _load(self, path: Path, data: Sequence[Path]) -> None:
+        def adopt(project: Project) -> None:
+            self._workspace.replace(project, path.absolute())
+            self._remember(path)
+            self._import(data)
+
+        self._start("Open", path, partial(project_file.load_project, path), adopt)
+
+    def _save(self, path: Path, then: Callable[[], object] | None) -> None:
+        project = self._workspace.project
+        revision = project.revision
+
+        def confirm(_: None) -> None:
+            if self._workspace.project is project:
+                self._workspace.mark_saved(revision, path.absolute())
+            self._remember(path)
+            if then is not None:
+                then()
+
+        self._start(
+            "Save", path, partial(project_file.save_project, project_file.snapshot(project), path), confirm
+        )
+
+    def _start(
+        self, verb: str, path: Path, work: Callable[[Tick], Any], deliver: Callable[[Any], None]
+    ) -> None:
+        def watch(job: Job) -> None:
+            if job.state == "done":
+                deliver(job.result)
+
+        self._settings.setValue("folder", str(path.absolute().parent))
+        self._jobs.start(f"{verb} {path.name}", partial(_on_file, work), watch, on_files=True)
+
+    def _remember(self, path: Path) -> None:
+        paths = dict.fromkeys([path.absolute(), *self.recent])
+        self._settings.setValue("recent", [str(each) for each in paths][:_MOST_RECENT])
+        self.recent_changed.emit()
+
+    def _folder(self) -> str:
+        return str(self._settings.value("folder") or Path.cwd())
+
+
+def _on_file(work: Callable[[Tick], Any], progress: Progress) -> Any:
+    progress.begin("Working")
+    return work(progress.tick)
+
+
+def _export(item: Item, layer: str, path: Path, tick: Tick) -> None:
+    if layer and isinstance(item, Ensemble):
+        item = Image(item.grid, name=layer, properties=[ensemble_maps(item)[layer](tick)])
+    elif layer and isinstance(item, Dataset):
+        item = item.select(layer)
+    files.write(item, path, tick)

@@ -1,0 +1,210 @@
+"""The choice of algorithm, its form and Run."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, QTimer, Signal
+from PySide6.QtWidgets import QWidget
+from superqt import QSearchableComboBox
+
+from geoconn_app.core.errors import GeoConnError
+from geoconn_app.engine.contract import Algorithm, Conditioner, Preview, Simulator
+from geoconn_app.engine.options import Parameters, validate
+from geoconn_app.engine.registry import Registry
+from geoconn_app.gui import theme
+from geoconn_app.gui.forms.check import Verdict, check, problems_of
+from geoconn_app.gui.forms.fields import DropDown
+from geoconn_app.gui.forms.form import LABEL_WIDTH, Form
+from geoconn_app.gui.forms.inputs import choices_in
+from geoconn_app.gui.jobs import Job, Latest
+from geoconn_app.gui.viewer.subject import Subject
+from geoconn_app.gui.widgets import Text, boxed, column, push_button, row, scrolling
+from geoconn_app.gui.workspace import Workspace
+from geoconn_app.model.constraints import Constraints
+from geoconn_app.model.datasets import Image
+from geoconn_app.model.item import Item
+from geoconn_app.model.project import Change
+
+
+class AlgorithmPanel(QWidget):
+    """Knows plugins by their class and settings by their kind, and none by name."""
+
+    run_asked = Signal(object, object)
+    previewed = Signal(object)
+    constraints_chosen = Signal(object)
+
+    def __init__(self, registry: Registry, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._algorithms = sorted(registry.algorithms(), key=_rank)
+        self._simulators = registry.simulators()
+        self.algorithm: Algorithm | None = None
+        self.form = Form(Parameters, workspace)
+        self.worker = Latest(self, "preview")
+        self._delay = QTimer(self, interval=150, singleShot=True)
+        self._create_controls(registry)
+        self._delay.timeout.connect(self._start_check)
+        self.worker.ready.connect(self._receive)
+        workspace.changed.connect(self._follow)
+        workspace.replaced.connect(lambda: self._build_form(keep=False))
+        self._build_form(keep=False)
+
+    @property
+    def busy(self) -> bool:
+        return self._delay.isActive() or self.worker.busy
+
+    def choose(self, name: str, values: Mapping[str, Any] | None = None) -> None:
+        """Open the form of a registry name. With `values`, the other settings go back to their defaults."""
+        first, _, second = name.partition(" ")
+        second = second or str((values or {}).get("simulator", ""))
+        for box, wanted in ((self.list, first), (self.simulator, second)):
+            if (index := box.findData(wanted)) >= 0:
+                with QSignalBlocker(box):
+                    box.setCurrentIndex(index)
+        self._build_form(keep=values is None)
+        self.form.fill(values or {})
+
+    def use_constraints(self, constraints: Constraints) -> None:
+        for field in self.form.inputs("constraints")[:1]:
+            if field.item is not constraints:
+                field.set_value(constraints)
+
+    def condition_on(self, constraints: Constraints, subject: Subject) -> None:
+        """Get ready to connect points that were picked on `subject`."""
+        if not self.form.inputs("constraints"):
+            conditioner = next((each for each in self._algorithms if isinstance(each, Conditioner)), None)
+            if conditioner is None:
+                return
+            simulator = self.algorithm.name if isinstance(self.algorithm, Simulator) else ""
+            self.choose(f"{conditioner.name} {simulator}")
+        self.use_constraints(constraints)
+        item = subject.item
+        images = [field for field in self.form.inputs("image") if field.option.required][:1]
+        # Later points must not undo a training image or a grid that was chosen after the first.
+        first = sum(len(group.ends) for group in constraints.groups) == 1
+        if not (images and isinstance(item, Image) and subject.legend is not None):
+            for field in self.form.inputs("grid")[:1]:
+                field.set_value(item)
+        elif first:
+            images[0].set_value(item.select(subject.layer))
+            for field in self.form.inputs("grid")[:1]:
+                field.set_value(item if field.option.required else None)
+
+    def shut_down(self) -> None:
+        self._delay.stop()
+        self.worker.close()
+
+    def _create_controls(self, registry: Registry) -> None:
+        self.list, self.simulator = QSearchableComboBox(), DropDown()
+        self.list.setToolTip("Choose an algorithm, or type to search")
+        self.list.setAccessibleName("Algorithm")
+        for box, algorithms in ((self.list, self._algorithms), (self.simulator, self._simulators)):
+            for algorithm in algorithms:
+                box.addItem(algorithm.title, algorithm.name)
+            box.currentIndexChanged.connect(lambda: self._build_form(keep=True))
+        label = Text("Simulator")
+        label.setFixedWidth(LABEL_WIDTH)
+        self._simulator_row = boxed(row(label, self.simulator))
+        self.summary, self.notes = Text(role="muted", wrap=True), Text(role="muted", wrap=True)
+        self.warning, self.failures = Text(role="bad", wrap=True), Text(role="bad", wrap=True)
+        self.run_button = push_button("Run", "primary")
+        self.run_button.setIcon(theme.icon("play", "white"))
+        self.run_button.setToolTip("Run the algorithm (Ctrl+Enter)")
+        self.run_button.setShortcut("Ctrl+Return")
+        self.run_button.clicked.connect(self._run)
+        self._page = column(
+            self.failures, self.summary, self._simulator_row, self.form, self.notes, None, spacing=5
+        )
+        self._page.setContentsMargins(0, 0, 2, 0)
+        self._area = scrolling(boxed(self._page))
+        header = row(Text("Algorithm", "heading"), self.list, spacing=10)
+        header.setStretch(1, 1)
+        self.setLayout(column(header, self._area, self.warning, self.run_button))
+        self.failures.say("\n".join(registry.failures.values()))
+
+    def _selected(self) -> Algorithm | None:
+        if not self._algorithms:
+            return None
+        algorithm = self._algorithms[max(self.list.currentIndex(), 0)]
+        self._simulator_row.setVisible(isinstance(algorithm, Conditioner))
+        if not isinstance(algorithm, Conditioner):
+            return algorithm
+        return algorithm.around(self._simulators[self.simulator.currentIndex()]) if self._simulators else None
+
+    def _build_form(self, *, keep: bool) -> None:
+        """With `keep`, a setting that the last form had too keeps its value."""
+        old, self.algorithm = self.form, self._selected()
+        self.form = Form(self.algorithm.parameters if self.algorithm else Parameters, self._workspace)
+        if keep:
+            shared = self.form.fields.keys() & old.fields.keys()
+            same = [name for name in shared if old.fields[name].option == self.form.fields[name].option]
+            self.form.fill({name: old.fields[name].value() for name in same})
+        self._page.replaceWidget(old, self.form)
+        old.hide()
+        old.deleteLater()
+        self.summary.say(self.algorithm.summary if self.algorithm else "No simulator is installed.")
+        self.form.changed.connect(self._form_changed)
+        self._show(Verdict({}, Preview()))
+        self._form_changed()
+
+    def _follow(self, change: Change, item: Item) -> None:
+        fields = self.form.inputs()
+        before = [field.item for field in fields]
+        for field in fields:
+            field.relist()
+            # The image that was just imported is the one that the user means to work on.
+            fresh = change == "added" and field.option.required and item.provenance is None
+            if fresh and isinstance(item, Image) and choices_in(item, field.option.kind):
+                field.set_value(item)
+        if item in before or before != [field.item for field in fields]:
+            self._delay.start()
+
+    def _form_changed(self) -> None:
+        self._delay.start()
+        if self.sender() is self.form:
+            for field in self.form.inputs("constraints")[:1]:
+                if field.item is not None and field.choices.hasFocus():
+                    self.constraints_chosen.emit(field.item)
+
+    def _start_check(self) -> None:
+        if self.algorithm is None:
+            return
+        for field in self.form.inputs("constraints")[:1]:
+            groups = field.item.groups if isinstance(field.item, Constraints) else ()
+            if isinstance(self.algorithm, Simulator) and not any(len(group.ends) > 1 for group in groups):
+                self._show(Verdict({}, Preview(lines=("Pick at least two points on the view.",))))
+                self.run_button.setEnabled(False)
+                self.worker.forget()
+                return
+        self.worker.request(partial(check, self.algorithm, self.form.values()))
+
+    def _receive(self, job: Job) -> None:
+        if not self.busy:
+            self._show(Verdict({}, Preview(warning=job.failure.message)) if job.failure else job.result)
+
+    def _show(self, verdict: Verdict) -> None:
+        problems, preview = verdict
+        general = self.form.mark(problems)
+        marked = [self.form.fields[name].option.title for name in problems if name in self.form.fields]
+        pointer = [f"Check: {', '.join(marked)}."] if marked else []
+        self.warning.say("\n".join(filter(None, [*general, *pointer, preview.warning])))
+        self.notes.say("\n".join(preview.lines))
+        self.run_button.setEnabled(self.algorithm is not None and not problems)
+        if preview.legend is not None:
+            self.form.offer_facies(preview.legend)
+        self.previewed.emit(preview.links)
+
+    def _run(self) -> None:
+        if self.algorithm is None:
+            return
+        try:
+            parameters = validate(self.algorithm.parameters, self.form.values())
+        except GeoConnError as error:
+            self._show(Verdict(problems_of(error), Preview()))
+        else:
+            self.run_asked.emit(self.algorithm, parameters)
+
+
+def _rank(algorithm: Algorithm) -> tuple[bool, bool, str]:
+    return not isinstance(algorithm, Conditioner), not isinstance(algorithm, Simulator), algorithm.title

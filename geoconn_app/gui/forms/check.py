@@ -1,0 +1,46 @@
+"""What can be said of a form's values before Run. It may take a second, so it runs off the GUI thread."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from geoconn_app.core.errors import GeoConnError
+from geoconn_app.engine.contract import Algorithm, Preview
+from geoconn_app.engine.options import ParameterError, describe, validate
+from geoconn_app.engine.progress import Progress
+from geoconn_app.model.datasets import Image
+from geoconn_app.model.ensemble import Ensemble
+from geoconn_app.model.facies import Legend
+
+
+class Verdict(NamedTuple):
+    """`problems` holds a message for each setting at fault; the key "" is for the settings as a whole."""
+
+    problems: dict[str, str]
+    preview: Preview
+
+
+def check(algorithm: Algorithm, values: Mapping[str, Any], progress: Progress) -> Verdict:
+    problems: dict[str, str] = {}
+    preview = None
+    try:
+        parameters = validate(algorithm.parameters, values)
+        preview = algorithm.preview(parameters) if algorithm.preview else None
+    except GeoConnError as error:
+        problems = problems_of(error)
+    progress.check()
+    return Verdict(problems, preview or Preview(legend=_input_legend(algorithm, values)))
+
+
+def problems_of(error: GeoConnError) -> dict[str, str]:
+    return error.problems if isinstance(error, ParameterError) else {error.option or "": str(error)}
+
+
+def _input_legend(algorithm: Algorithm, values: Mapping[str, Any]) -> Legend | None:
+    """Without a preview the facies must still be on offer, since a wrong choice of them may be the fault."""
+    for option in describe(algorithm.parameters):
+        value = values.get(option.name) if option.kind in ("image", "source", "ensemble") else None
+        if isinstance(value, Ensemble):
+            return value.legend
+        if isinstance(value, Image):
+            return value.properties[0].legend
+    return None

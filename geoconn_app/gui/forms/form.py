@@ -1,0 +1,111 @@
+"""The form of one parameter model."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
+
+from geoconn_app.engine.options import INPUT_KINDS, Kind, Option, Parameters, describe
+from geoconn_app.gui import theme
+from geoconn_app.gui.forms.fields import ChoiceField, FaciesField, Field, FlagField, LinesField, TextField
+from geoconn_app.gui.forms.inputs import InputField
+from geoconn_app.gui.widgets import Text, boxed, caption, column, tool_button, tooltip
+from geoconn_app.gui.workspace import Workspace
+from geoconn_app.model.facies import Legend
+
+LABEL_WIDTH = 112
+_FIELDS: dict[Kind, type[Field]] = {
+    "flag": FlagField,
+    "choice": ChoiceField,
+    "texts": LinesField,
+    "facies": FaciesField,
+}
+
+
+class Form(QWidget):
+    """Settings with a section are folded under it. `problems` are the messages under the fields."""
+
+    changed = Signal()
+
+    def __init__(self, parameters: type[Parameters], workspace: Workspace) -> None:
+        super().__init__()
+        self.fields: dict[str, Field] = {}
+        self.problems: dict[str, Text] = {}
+        self.sections: dict[str, QToolButton] = {}
+        self._workspace = workspace
+        options = [option for option in describe(parameters) if option.in_form]
+        layout = column(spacing=2)
+        self.setLayout(layout)
+        for section in dict.fromkeys(option.section for option in options):
+            body = self._table([option for option in options if option.section == section])
+            if section:
+                layout.addWidget(self._fold(section, body))
+            layout.addWidget(body)
+
+    def values(self) -> dict[str, Any]:
+        return {name: field.value() for name, field in self.fields.items()}
+
+    def fill(self, values: Mapping[str, Any]) -> None:
+        for name, value in values.items():
+            if name in self.fields:
+                self.fields[name].set_value(value)
+
+    def inputs(self, *kinds: Kind) -> list[InputField]:
+        """The drop-downs over the project: all of them, or those of some kinds."""
+        fields = [field for field in self.fields.values() if isinstance(field, InputField)]
+        return [field for field in fields if not kinds or field.option.kind in kinds]
+
+    def offer_facies(self, legend: Legend) -> None:
+        for field in self.fields.values():
+            if isinstance(field, FaciesField):
+                field.offer(legend)
+
+    def mark(self, problems: Mapping[str, str]) -> list[str]:
+        """Put each problem under its field, and return those that have none."""
+        for name, label in self.problems.items():
+            label.say(problems.get(name, ""))
+            if name in problems and (section := self.fields[name].option.section):
+                self.sections[section].setChecked(True)
+        return [text for name, text in problems.items() if name not in self.fields]
+
+    def _table(self, options: list[Option]) -> QWidget:
+        table = QGridLayout()
+        table.setContentsMargins(0, 0, 0, 4)
+        table.setVerticalSpacing(5)
+        table.setColumnStretch(1, 1)
+        for line, option in enumerate(options):
+            field = self.fields[option.name] = self._field(option)
+            problem = self.problems[option.name] = Text(role="bad", wrap=True)
+            problem.hide()
+            label = Text(option.title, wrap=True)
+            label.setFixedWidth(LABEL_WIDTH)
+            for widget in (label, field):
+                widget.setToolTip(tooltip(option.help))
+            table.addWidget(label, 2 * line, 0)
+            table.addWidget(field, 2 * line, 1)
+            table.addWidget(problem, 2 * line + 1, 0, 1, 2)
+        return boxed(table)
+
+    def _field(self, option: Option) -> Field:
+        field: Field
+        if option.kind in INPUT_KINDS:
+            field = InputField(option, self._workspace)
+        else:
+            field = _FIELDS.get(option.kind, TextField)(option)
+            # A default list is left to the placeholder: only its own type knows how to spell it.
+            plain = option.default if option.kind not in ("text", "texts") else None
+            field.set_value(plain if option.suggested is None else option.suggested)
+        field.changed.connect(self.changed)
+        return field
+
+    def _fold(self, section: str, body: QWidget) -> QToolButton:
+        button = self.sections[section] = tool_button("chevron-right", "", caption(section), checkable=True)
+        button.setStyleSheet("QToolButton:checked { background: none; border-color: transparent; }")
+        button.setCursor(Qt.CursorShape.PointingHandCursor)
+        button.toggled.connect(body.setVisible)
+        button.toggled.connect(
+            lambda on: button.setIcon(theme.icon("chevron-down" if on else "chevron-right"))
+        )
+        body.hide()
+        return button

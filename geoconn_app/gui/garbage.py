@@ -1,0 +1,21 @@
+"""Keeps Python's cycle collector on the GUI thread."""
+
+import gc
+
+from PySide6.QtCore import QObject, QTimer
+
+
+class GarbageCollector(QObject):
+    """The collector runs on whichever thread allocates, and a widget freed on a worker crashes Qt."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        gc.disable()
+        self._timer = QTimer(self, interval=500)
+        self._timer.timeout.connect(self._collect)
+        self._timer.start()
+
+    def _collect(self) -> None:
+        due = [count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)]
+        if due[0]:
+            gc.collect(2 if due[2] else 1 if due[1] else 0)

@@ -1,0 +1,276 @@
+"""The main window: it holds the panels and passes on what each has to say to the others."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
+
+from geoconn_app.engine import recipes
+from geoconn_app.engine.registry import Registry, installed
+from geoconn_app.engine.warmup import Warmup
+from geoconn_app.gui import dialogs, theme
+from geoconn_app.gui.documents import Documents
+from geoconn_app.gui.facts import FactsPanel
+from geoconn_app.gui.forms.algorithm_panel import AlgorithmPanel
+from geoconn_app.gui.garbage import GarbageCollector
+from geoconn_app.gui.grid_dialog import GridDialog
+from geoconn_app.gui.jobs import Job, Jobs
+from geoconn_app.gui.jobs_panel import JobsPanel
+from geoconn_app.gui.menus import Menus
+from geoconn_app.gui.points_panel import PointsPanel
+from geoconn_app.gui.project_tree import ProjectTree
+from geoconn_app.gui.runs import Runs
+from geoconn_app.gui.start_page import StartPage
+from geoconn_app.gui.viewer.area import ViewArea
+from geoconn_app.gui.viewer.picking import Cell
+from geoconn_app.gui.viewer.subject import Subject
+from geoconn_app.gui.widgets import Text, boxed, column
+from geoconn_app.gui.workspace import Workspace
+from geoconn_app.model.constraints import Constraints
+from geoconn_app.model.datasets import Image, PointSet
+from geoconn_app.model.ensemble import Ensemble
+from geoconn_app.model.item import Item
+from geoconn_app.model.project import Change
+
+_HINTS = (
+    "Click two wells on the view to connect them. Dragging still moves the view.",
+    "Now click the second well.",
+    "Press Run, or click more wells.",
+)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, settings: QSettings, warmup: Warmup, registry: Registry | None = None) -> None:
+        super().__init__()
+        self._settings, self._warmup = settings, warmup
+        self._leaving = False
+        self._collector = GarbageCollector(self)
+        self.examples = recipes.examples()
+        self.workspace, self.jobs = Workspace(self), Jobs(self)
+        self.runs = Runs(self.workspace, self.jobs, warmup)
+        self.documents = Documents(self, self.workspace, self.jobs, settings)
+        self.tree, self.facts = ProjectTree(self.workspace), FactsPanel()
+        self.views, self.start_page = ViewArea(), StartPage(self.examples)
+        self.points, self.jobs_panel = PointsPanel(self.workspace), JobsPanel(self.jobs)
+        self.algorithms = AlgorithmPanel(registry or installed(), self.workspace)
+        self.hint = Text(role="hint", wrap=True)
+        self.menus = Menus(self)
+        self._lay_out()
+        self._add_status_bar()
+        self._connect_project()
+        self._connect_panels()
+        self._restore_layout()
+        self._list_recent()
+        self._project_replaced()
+
+    @property
+    def busy(self) -> bool:
+        """Whether any work is still to be delivered."""
+        panels = [self.algorithms.busy, self.facts.worker.busy, *(panel.busy for panel in self.views.panels)]
+        return bool(self.jobs.running) or any(panels)
+
+    def show_item(self, item: Item, layer: str = "") -> None:
+        """Wells on the grid in view are drawn over it; constraints become the points being edited."""
+        view = self.views.active
+        self.tree.select(item, layer)
+        self.facts.describe(item, layer)
+        if isinstance(item, Constraints):
+            self.points.edit(item)
+            self.algorithms.use_constraints(item)
+        elif isinstance(item, PointSet) and _lies_on(item, view.subject):
+            view.overlay_wells(item.select(layer) if layer else item)
+        elif isinstance(item, Image | Ensemble | PointSet) and view.subject != Subject.of(item, layer):
+            view.display(Subject.of(item, layer))
+
+    def show_points(self) -> None:
+        picking = self.menus.pick.isChecked()
+        count = sum(len(group.ends) for group in self.points.groups)
+        self.views.mark(self.points.groups, picking)
+        self.hint.say(_HINTS[min(count, 2)] if picking else "")
+        self.points.setVisible(picking or self.points.constraints is not None)
+
+    def add_view(self) -> None:
+        subject = self.views.active.subject
+        self.views.add_view().display(subject)
+        self.views.active.canvas.setFocus()
+
+    def ask_for_grid(self) -> None:
+        subject = self.views.active.subject
+        dialog = GridDialog(
+            self, subject.grid if subject and not isinstance(subject.item, PointSet) else None
+        )
+        dialog.created.connect(self._add_and_show)
+        dialog.open()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.documents.open_paths(
+            [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        )
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.documents.at_risk and not self._leaving:
+            event.ignore()
+            self.documents.when_safe(self.leave)
+            return
+        self._settings.setValue("geometry", self.saveGeometry())
+        for name, splitter in self._splitters.items():
+            self._settings.setValue(f"splitters/{name}", splitter.saveState())
+        self._warmup.stop()
+        self.jobs.close()
+        self.algorithms.shut_down()
+        self.facts.worker.close()
+        self.views.shut_down()
+        event.accept()
+
+    def leave(self) -> None:
+        """Close without asking."""
+        self._leaving = True
+        self.close()
+
+    def _lay_out(self) -> None:
+        self.setWindowIcon(theme.logo())
+        self.setAcceptDrops(True)
+        self._pages = QStackedWidget()
+        self._workbench = boxed(column(self.hint, self.views, spacing=0))
+        self.views.setSizePolicy(self.views.active.canvas.sizePolicy())
+        self._pages.addWidget(self.start_page)
+        self._pages.addWidget(self._workbench)
+        self._left = _splitter(Qt.Orientation.Vertical, {self.tree: 370, self.facts: 300}, stretching=0)
+        self._right = boxed(column(self.points, self.algorithms, margin=10, spacing=14))
+        self._right.setMinimumWidth(310)
+        centre = _splitter(Qt.Orientation.Vertical, {self._pages: 620, self.jobs_panel: 56}, stretching=0)
+        whole = _splitter(
+            Qt.Orientation.Horizontal, {self._left: 250, centre: 770, self._right: 344}, stretching=1
+        )
+        self._splitters = {"left": self._left, "centre": centre, "whole": whole}
+        self.setCentralWidget(whole)
+
+    def _add_status_bar(self) -> None:
+        self.readout = Text()
+        self.compiling = Text("Compiling for this computer, on the first start only…", "muted")
+        self.statusBar().addWidget(self.readout)
+        self.statusBar().addPermanentWidget(self.compiling)
+        self.readout.setContentsMargins(8, 0, 0, 0)
+        self._warmup_timer = QTimer(self, interval=300)
+        self._warmup_timer.timeout.connect(self._follow_warmup)
+        self._warmup_timer.start()
+        self._follow_warmup()
+
+    def _connect_project(self) -> None:
+        self.workspace.changed.connect(self._project_changed)
+        self.workspace.replaced.connect(self._project_replaced)
+        self.workspace.saved.connect(self._show_state)
+        self.documents.imported.connect(self.show_item)
+        self.documents.recent_changed.connect(self._list_recent)
+        self.runs.arrived.connect(self._show_result)
+        self.runs.staged.connect(self._show_example)
+        self.jobs.ended.connect(self._report_failure)
+
+    def _connect_panels(self) -> None:
+        self.tree.chosen.connect(self.show_item)
+        self.tree.export_asked.connect(self.documents.export)
+        self.views.picked.connect(self._add_point)
+        self.views.hovered.connect(self.readout.setText)
+        self.views.failed.connect(
+            lambda failure: self.readout.setText(f"Cannot draw this. {failure.message}")
+        )
+        self.points.changed.connect(self.show_points)
+        self.algorithms.previewed.connect(self.points.show_links)
+        self.algorithms.constraints_chosen.connect(self.points.edit)
+        self.algorithms.run_asked.connect(self.runs.start)
+        self.start_page.example_chosen.connect(self.runs.open_example)
+        self.start_page.recent_chosen.connect(lambda path: self.documents.open_paths([path]))
+        self.start_page.import_button.clicked.connect(self.menus.import_data.trigger)
+        self.start_page.open_button.clicked.connect(self.menus.open.trigger)
+        self.start_page.grid_button.clicked.connect(self.menus.new_grid.trigger)
+
+    def _restore_layout(self) -> None:
+        self.resize(1366, 720)
+        if isinstance(geometry := self._settings.value("geometry"), QByteArray):
+            self.restoreGeometry(geometry)
+        for name, splitter in self._splitters.items():
+            if isinstance(state := self._settings.value(f"splitters/{name}"), QByteArray):
+                splitter.restoreState(state)
+
+    def _list_recent(self) -> None:
+        self.start_page.list_recent(self.documents.recent)
+
+    def _follow_warmup(self) -> None:
+        self.compiling.setVisible(not self._warmup.ready)
+        if self._warmup.ready:
+            self._warmup_timer.stop()
+
+    def _project_replaced(self) -> None:
+        self.views.clear()
+        self.facts.describe(None)
+        self._set_picking(False)
+        self._show_state()
+        if gridded := [item for item in self.workspace.project if isinstance(item, Image | Ensemble)]:
+            self.show_item(gridded[-1])
+
+    def _project_changed(self, change: Change, item: Item) -> None:
+        self.views.follow(change, item)
+        if item is self.facts.item and change == "removed":
+            self.facts.describe(None)
+        elif item is self.facts.item:
+            self.facts.refresh()
+        self._show_state()
+
+    def _show_state(self) -> None:
+        started = len(self.workspace.project) > 0
+        self._pages.setCurrentWidget(self._workbench if started else self.start_page)
+        for panel in (self._left, self._right):
+            panel.setVisible(started)
+        for action in (self.menus.pick, self.menus.add_view, self.menus.close_view):
+            action.setEnabled(started)
+        self.setWindowTitle(f"{self.workspace.name}[*] – GeoConn")
+        self.setWindowModified(self.workspace.modified)
+
+    def _set_picking(self, picking: bool) -> None:
+        self.menus.pick.setChecked(picking)
+        self.show_points()
+
+    def _add_and_show(self, item: Item) -> None:
+        self.workspace.project.add(item)
+        self.show_item(item)
+
+    def _add_point(self, subject: Subject, cell: Cell) -> None:
+        self.algorithms.condition_on(self.points.add_point(subject.grid, cell), subject)
+
+    def _show_result(self, item: Item) -> None:
+        self._set_picking(False)
+        self.show_item(item)
+
+    def _show_example(self, staged: recipes.Staged) -> None:
+        self.algorithms.choose(staged.algorithm, staged.values)
+        constraints = next((item for item in staged.items if isinstance(item, Constraints)), None)
+        self.points.edit(constraints)
+        images = [item for item in staged.items if isinstance(item, Image | Ensemble)]
+        grids = [field.item for field in self.algorithms.form.inputs("grid") if field.item is not None]
+        for item in [*grids, *images][:1]:
+            self.show_item(item)
+        self._set_picking(constraints is None and bool(self.algorithms.form.inputs("constraints")))
+
+    def _report_failure(self, job: Job) -> None:
+        if job.failure is not None:
+            dialogs.report(self, job.title, job.failure)
+
+
+def _lies_on(points: PointSet, subject: Subject | None) -> bool:
+    if subject is None or isinstance(subject.item, PointSet):
+        return False
+    return bool(subject.grid.contains(points.positions).any())
+
+
+def _splitter(orientation: Qt.Orientation, sizes: dict[QWidget, int], stretching: int) -> QSplitter:
+    splitter = QSplitter(orientation, childrenCollapsible=False, handleWidth=1)
+    for widget in sizes:
+        splitter.addWidget(widget)
+    splitter.setStretchFactor(stretching, 1)
+    splitter.setSizes(list(sizes.values()))
+    return splitter

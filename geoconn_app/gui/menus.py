@@ -1,0 +1,71 @@
+"""The menu bar and the tool bar."""
+
+from collections.abc import Callable
+from importlib.metadata import version
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu, QMessageBox, QToolBar
+
+from geoconn_app.gui import theme
+from geoconn_app.gui.widgets import caption
+
+if TYPE_CHECKING:
+    from geoconn_app.gui.main_window import MainWindow
+
+
+class Menus:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window = window
+        self._add_file_menu(window.menuBar().addMenu("&File"))
+        self._add_view_menu(window.menuBar().addMenu("&View"))
+        _add(window.menuBar().addMenu("&Help"), "&About GeoConn", self._about)
+        self.toolbar = QToolBar("Tools", movable=False, iconSize=QSize(18, 18))
+        self.toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.toolbar.toggleViewAction().setVisible(False)
+        for actions in ((self.open, self.save), (self.import_data, self.new_grid), (self.pick,)):
+            if self.toolbar.actions():
+                self.toolbar.addSeparator()
+            self.toolbar.addActions(actions)
+        window.addToolBar(self.toolbar)
+
+    def _add_file_menu(self, menu: QMenu) -> None:
+        window, documents = self._window, self._window.documents
+        self.new = _add(menu, "&New project", documents.new, "Ctrl+N", "file-outline")
+        self.open = _add(menu, "&Open…", documents.ask_to_open, "Ctrl+O", "folder-open-outline")
+        examples = menu.addMenu("Open an &example")
+        for recipe in window.examples:
+            _add(examples, caption(recipe.title), lambda recipe=recipe: window.runs.open_example(recipe))
+        self.save = _add(menu, "&Save", documents.save, "Ctrl+S", "content-save-outline")
+        self.save_as = _add(menu, "Save &as…", documents.save_as, "Ctrl+Shift+S")
+        menu.addSeparator()
+        self.import_data = _add(menu, "&Import…", documents.ask_to_import, "Ctrl+I", "import")
+        self.new_grid = _add(menu, "New &grid…", window.ask_for_grid, "Ctrl+G", "grid")
+        menu.addSeparator()
+        _add(menu, "&Quit", window.close, "Ctrl+Q")
+
+    def _add_view_menu(self, menu: QMenu) -> None:
+        window, views = self._window, self._window.views
+        self.pick = _add(menu, "&Pick points", window.show_points, "Ctrl+P", "map-marker-plus-outline")
+        self.pick.setCheckable(True)
+        self.pick.setToolTip("Click the view to add the points to connect (Ctrl+P)")
+        menu.addSeparator()
+        self.add_view = _add(menu, "&Add a view", window.add_view, "Ctrl+T", "view-split-vertical")
+        self.close_view = _add(menu, "&Close the view", views.close_view, "Ctrl+W")
+        self.link = _add(menu, "&Link the cameras", lambda: views.link(self.link.isChecked()))
+        self.link.setCheckable(True)
+        self.link.setChecked(views.linked)
+
+    def _about(self) -> None:
+        text = f"GeoConn {version('geoconn')}\n\nFacies simulation that honours connectivity between wells."
+        QMessageBox.about(self._window, "About GeoConn", text)
+
+
+def _add(menu: QMenu, text: str, act: Callable[..., object], keys: str = "", icon: str = "") -> QAction:
+    action = menu.addAction(text)
+    action.setShortcut(QKeySequence(keys))
+    if icon:
+        action.setIcon(theme.icon(icon))
+    action.triggered.connect(lambda: act())
+    return action

@@ -1,0 +1,163 @@
+"""The project's items in their folders."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QPoint, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QAbstractItemView, QMenu, QTreeWidget, QTreeWidgetItem
+
+from geoconn_app.gui import dialogs, theme
+from geoconn_app.gui.widgets import tooltip
+from geoconn_app.gui.workspace import Workspace
+from geoconn_app.model.constraints import Constraints
+from geoconn_app.model.datasets import Dataset, Image, PointSet
+from geoconn_app.model.ensemble import Ensemble
+from geoconn_app.model.item import Item
+from geoconn_app.model.maps import ensemble_maps
+from geoconn_app.model.project import FOLDERS, Change
+
+
+class ProjectTree(QTreeWidget):
+    """`chosen` carries an item and one of its layers: a property, a map, or "" for the item itself."""
+
+    chosen = Signal(object, str)
+    export_asked = Signal(object, str)
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._nodes: dict[Item, QTreeWidgetItem] = {}
+        self.setHeaderHidden(True)
+        self.setIndentation(14)
+        self.setAccessibleName("Project")
+        self.setEditTriggers(QAbstractItemView.EditTrigger.EditKeyPressed)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self._folders = {folder: self._add_folder(folder) for folder in FOLDERS}
+        self.customContextMenuRequested.connect(self._offer_menu)
+        self.itemSelectionChanged.connect(self._announce)
+        self.itemClicked.connect(self._announce)
+        self.itemChanged.connect(self._rename)
+        workspace.changed.connect(self._follow)
+        workspace.replaced.connect(self._rebuild)
+
+    def node_of(self, item: Item, layer: str = "") -> QTreeWidgetItem:
+        node = self._nodes[item]
+        return next((child for child in _children(node) if layer and _layer(child) == layer), node)
+
+    def select(self, item: Item, layer: str = "") -> None:
+        """Highlight an item that is being shown already."""
+        with QSignalBlocker(self):
+            self.setCurrentItem(self.node_of(item, layer))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        node = self.currentItem()
+        if (
+            event.key() == Qt.Key.Key_Delete
+            and (item := self._item_of(node)) is not None
+            and not _layer(node)
+        ):
+            self._confirm_delete(item)
+        else:
+            super().keyPressEvent(event)
+
+    def _add_folder(self, name: str) -> QTreeWidgetItem:
+        folder = QTreeWidgetItem(self, [name])
+        font = folder.font(0)
+        font.setBold(True)
+        folder.setFont(0, font)
+        folder.setFlags(Qt.ItemFlag.ItemIsEnabled)
+        folder.setExpanded(True)
+        return folder
+
+    def _rebuild(self) -> None:
+        for item in list(self._nodes):
+            self._follow("removed", item)
+        for item in self._workspace.project:
+            self._follow("added", item)
+
+    def _follow(self, change: Change, item: Item) -> None:
+        with QSignalBlocker(self):
+            if change == "removed":
+                node = self._nodes.pop(item)
+                if (folder := node.parent()) is not None:
+                    folder.removeChild(node)
+                self.clearSelection()
+                return
+            if change == "added":
+                self._add(item)
+            self._nodes[item].setText(0, item.name)
+            self._nodes[item].setToolTip(0, tooltip(item.name))
+
+    def _add(self, item: Item) -> None:
+        node = self._nodes[item] = QTreeWidgetItem(self._folders[self._workspace.project.folder_of(item)])
+        node.setIcon(0, theme.icon(_icon_name(item)))
+        node.setFlags(node.flags() | Qt.ItemFlag.ItemIsEditable)
+        for layer in _layers(item):
+            child = QTreeWidgetItem(node, [layer or "Realizations"])
+            child.setData(0, Qt.ItemDataRole.UserRole, layer)
+            child.setIcon(0, theme.icon("gradient-horizontal" if layer else "animation-outline"))
+        node.setExpanded(node.childCount() < 12)
+
+    def _item_of(self, node: QTreeWidgetItem | None) -> Item | None:
+        if node is None:
+            return None
+        return next((item for item, own in self._nodes.items() if own is node or own is node.parent()), None)
+
+    def _announce(self) -> None:
+        for node in self.selectedItems():
+            if (item := self._item_of(node)) is not None:
+                self.chosen.emit(item, _layer(node))
+
+    def _rename(self, node: QTreeWidgetItem) -> None:
+        if (item := self._item_of(node)) is not None and node.text(0) != item.name:
+            self._workspace.project.edit(item, name=node.text(0).strip() or item.name)
+
+    def _offer_menu(self, place: QPoint) -> None:
+        node = self.itemAt(place)
+        if node is None or (item := self._item_of(node)) is None:
+            return
+        layer = _layer(node)
+        actions: list[tuple[str, str, Callable[[], object]]] = []
+        if not layer:
+            actions.append(("pencil-outline", "Rename", lambda: self.editItem(self._nodes[item])))
+        if not isinstance(item, Constraints):
+            actions.append(("export", "Export…", lambda: self.export_asked.emit(item, layer)))
+        if not layer:
+            actions.append(("delete-outline", "Delete", lambda: self._confirm_delete(item)))
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for icon, text, action in actions:
+            menu.addAction(theme.icon(icon), text, action)
+        menu.popup(self.viewport().mapToGlobal(place))
+
+    def _confirm_delete(self, item: Item) -> None:
+        project = self._workspace.project
+        question = f"Delete “{item.name}” from the project? This cannot be undone."
+        dialogs.ask(self.window(), "Delete", question, {dialogs.Button.Yes: lambda: project.remove(item)})
+
+
+def _children(node: QTreeWidgetItem) -> list[QTreeWidgetItem]:
+    return [child for index in range(node.childCount()) if (child := node.child(index)) is not None]
+
+
+def _layer(node: QTreeWidgetItem | None) -> str:
+    return (node and node.data(0, Qt.ItemDataRole.UserRole)) or ""
+
+
+def _layers(item: Item) -> list[str]:
+    if isinstance(item, Ensemble):
+        return ["", *ensemble_maps(item)]
+    several = isinstance(item, Dataset) and len(item.properties) > 1
+    return [each.name for each in item.properties] if isinstance(item, Dataset) and several else []
+
+
+def _icon_name(item: Item) -> str:
+    if isinstance(item, Image) and item.properties:
+        return "cube-outline" if item.grid.flat_axis is None else "image-outline"
+    names = {
+        Image: "grid",
+        PointSet: "scatter-plot-outline",
+        Constraints: "vector-line",
+        Ensemble: "layers-outline",
+    }
+    return names.get(type(item), "file-outline")

@@ -1,0 +1,80 @@
+"""Starts algorithms and examples as jobs, and brings their results into the project."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from geoconn_app.engine import recipes, runner
+from geoconn_app.engine.contract import Algorithm
+from geoconn_app.engine.options import Parameters
+from geoconn_app.engine.progress import Progress
+from geoconn_app.engine.warmup import Warmup
+from geoconn_app.gui.jobs import Job, Jobs
+from geoconn_app.gui.workspace import Workspace
+from geoconn_app.model.ensemble import Ensemble
+from geoconn_app.model.item import Item
+
+
+class Runs(QObject):
+    """`arrived` carries a result once there is something to see: for an ensemble, its first realization."""
+
+    arrived = Signal(object)
+    staged = Signal(object)
+
+    def __init__(self, workspace: Workspace, jobs: Jobs, warmup: Warmup) -> None:
+        super().__init__(workspace)
+        self._workspace, self._jobs, self._warmup = workspace, jobs, warmup
+        self._growing: dict[Job, tuple[Item, int]] = {}
+        workspace.changed.connect(self._stop_if_deleted)
+        workspace.replaced.connect(self._abandon)
+
+    def start(self, algorithm: Algorithm, parameters: Parameters) -> Job:
+        work = partial(_when_compiled, self._warmup, partial(runner.run, algorithm, parameters))
+        return self._jobs.start(algorithm.title, work, self._collect)
+
+    def open_example(self, recipe: recipes.Recipe) -> Job:
+        work = partial(_when_compiled, self._warmup, partial(recipes.stage, recipe))
+        return self._jobs.start(recipe.title, work, self._stage)
+
+    def _collect(self, job: Job) -> None:
+        project, ended = self._workspace.project, job.state != "running"
+        item = job.result if job.state == "done" else job.progress.ensemble
+        count = len(item) if isinstance(item, Ensemble) else 1
+        if item is None or not count:
+            return
+        _, known = self._growing.get(job, (None, 0))
+        self._growing[job] = item, count
+        if not known:
+            project.add(item, "Results" if isinstance(item, Ensemble) else None)
+            self.arrived.emit(item)
+        elif item in project and (ended or count != known):
+            project.edit(item)
+        if ended:
+            del self._growing[job]
+
+    def _stage(self, job: Job) -> None:
+        if job.state != "done":
+            return
+        project = self._workspace.project
+        untouched = not len(project) and not self._workspace.modified
+        for item in job.result.items:
+            project.add(item)
+        if untouched:  # An example can be opened again, so leaving it loses nothing.
+            self._workspace.mark_saved(project.revision, self._workspace.path)
+        self.staged.emit(job.result)
+
+    def _stop_if_deleted(self, change: str, item: Item) -> None:
+        for job, (growing, _) in self._growing.items():
+            if change == "removed" and growing is item:
+                job.progress.cancel()
+
+    def _abandon(self) -> None:
+        self._growing.clear()
+        self._jobs.abandon_runs()
+
+
+def _when_compiled(warmup: Warmup, work: Callable[[Progress], Any], progress: Progress) -> Any:
+    warmup.wait(progress)
+    return work(progress)

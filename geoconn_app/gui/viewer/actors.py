@@ -1,0 +1,101 @@
+"""Hands a scene's shapes to VTK."""
+
+import numpy as np
+import pyvista
+import vtkmodules.vtkRenderingOpenGL2  # noqa: F401  (registers the OpenGL classes)
+from vtkmodules.vtkFiltersCore import vtkTubeFilter
+from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
+
+from geoconn_app.core.arrays import Array
+from geoconn_app.gui.viewer.camera import corners
+from geoconn_app.gui.viewer.scene import Scene
+from geoconn_app.gui.viewer.shapes import SHADES, Body, Dots, Sheet, Tubes, sheet_corners
+from geoconn_app.model.grid import Grid
+
+_BOX_EDGES = [(corner, corner | bit) for corner in range(8) for bit in (1, 2, 4) if not corner & bit]
+_LINE_GREY = (0.56, 0.61, 0.68)
+
+
+def actors_of(scene: Scene) -> list[vtkActor]:
+    grid = scene.subject.grid
+    actors = [_sheet(sheet, grid) for sheet in scene.sheets]
+    actors += [_body(body) for body in scene.bodies if len(body.corners)]
+    actors += [_tubes(tubes) for tubes in scene.tubes if tubes.lines]
+    actors.append(_segments(corners(grid)[_BOX_EDGES]))
+    if scene.lattice is not None:
+        actors.append(_segments(scene.lattice))
+    if scene.wells is not None and len(scene.wells.positions) and grid.flat_axis is None:
+        actors.append(_dots(scene.wells))
+    return actors
+
+
+def _actor(mesh: pyvista.PolyData, *, lit: bool = False) -> vtkActor:
+    mapper = vtkPolyDataMapper()
+    mapper.SetInputData(mesh)
+    mapper.SetColorModeToDirectScalars()
+    actor = vtkActor()
+    actor.SetMapper(mapper)
+    actor.GetProperty().SetLighting(lit)
+    if lit:
+        actor.GetProperty().SetAmbient(0.4)
+        actor.GetProperty().SetDiffuse(0.65)
+    return actor
+
+
+def _sheet(sheet: Sheet, grid: Grid) -> vtkActor:
+    mesh = pyvista.PolyData(sheet_corners(sheet, grid), faces=[4, 0, 1, 2, 3])
+    mesh.active_texture_coordinates = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], np.float32)
+    rows, columns, _ = sheet.picture.shape
+    image = pyvista.ImageData(dimensions=(columns, rows, 1))
+    image.point_data["colours"] = sheet.picture.reshape(-1, 4)
+    texture = pyvista.Texture(image)
+    texture.InterpolateOff()
+    texture.RepeatOff()
+    actor = _actor(mesh)
+    actor.SetTexture(texture)
+    actor.ForceOpaqueOn()
+    shade = SHADES[sheet.axis] if grid.flat_axis is None else 1.0
+    actor.GetProperty().SetColor(shade, shade, shade)
+    # Lines that lie in the sheet are to be drawn over it.
+    actor.GetMapper().SetResolveCoincidentTopologyToPolygonOffset()
+    actor.GetMapper().SetRelativeCoincidentTopologyPolygonOffsetParameters(1, 1)
+    return actor
+
+
+def _body(body: Body) -> vtkActor:
+    points = body.corners.reshape(-1, 3)
+    mesh = pyvista.PolyData.from_regular_faces(points, np.arange(len(points)).reshape(-1, 4))
+    mesh.point_data["colours"] = np.repeat(body.colours, 4, axis=0)
+    actor = _actor(mesh)
+    actor.GetProperty().SetOpacity(body.opacity)
+    actor.GetProperty().BackfaceCullingOn()
+    return actor
+
+
+def _tubes(tubes: Tubes) -> vtkActor:
+    lengths = np.array([len(line) for line in tubes.lines])
+    cells = np.insert(np.arange(lengths.sum()), np.cumsum(lengths) - lengths, lengths)
+    mesh = pyvista.PolyData(np.concatenate(tubes.lines), lines=cells)
+    mesh.point_data["colours"] = np.repeat(tubes.colours, lengths, axis=0)
+    tube = vtkTubeFilter()
+    tube.SetInputData(mesh)
+    tube.SetRadius(tubes.radius)
+    tube.SetNumberOfSides(10)
+    tube.CappingOn()
+    tube.Update()
+    return _actor(tube.GetOutput(), lit=True)
+
+
+def _segments(segments: Array) -> vtkActor:
+    actor = _actor(pyvista.line_segments_from_points(segments.reshape(-1, 3).astype(np.float64)))
+    actor.GetProperty().SetColor(*_LINE_GREY)
+    return actor
+
+
+def _dots(dots: Dots) -> vtkActor:
+    mesh = pyvista.PolyData(dots.positions)
+    mesh.point_data["colours"] = dots.colours
+    actor = _actor(mesh, lit=True)
+    actor.GetProperty().SetPointSize(8)
+    actor.GetProperty().RenderPointsAsSpheresOn()
+    return actor

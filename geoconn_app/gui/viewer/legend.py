@@ -1,0 +1,95 @@
+"""The key under a view: its facies, its geobodies or a colour bar."""
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent
+from PySide6.QtWidgets import QCheckBox, QLabel, QWidget
+from superqt import QFlowLayout
+
+from geoconn_app.gui import theme
+from geoconn_app.gui.viewer.colours import HOLDING, GeobodyColours, Ramp
+from geoconn_app.gui.viewer.scene import Scene
+from geoconn_app.gui.widgets import Text, boxed, caption, empty, row
+from geoconn_app.model.facies import Legend
+
+
+class ColourBar(QWidget):
+    def __init__(self, ramp: Ramp) -> None:
+        super().__init__()
+        self.ramp = ramp
+        self.setFixedSize(280, 14 + self.fontMetrics().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        bar = QRectF(26, 1, self.width() - 52, 11)
+        gradient = QLinearGradient(bar.topLeft(), bar.topRight())
+        shares = np.linspace(0, 1, 32)
+        low, spread = self.ramp.low, self.ramp.high - self.ramp.low
+        for share, colour in zip(shares, self.ramp(low + shares * spread), strict=True):
+            gradient.setColorAt(share, QColor(*colour.tolist()))
+        with QPainter(self) as painter:
+            painter.fillRect(bar, gradient)
+            for share in (0, 0.5, 1):
+                box = QRectF(bar.left() + share * bar.width() - 40, 13, 80, self.height() - 13)
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, f"{low + share * spread:.4g}")
+
+
+class Key(QWidget):
+    """Where bodies are shown, each facies has a check box that says whether it is part of them."""
+
+    facies_chosen = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.boxes: dict[int, QCheckBox] = {}
+        self._content: object = None
+        self._count = Text(role="muted")
+        self._flow = QFlowLayout()
+        self._flow.setContentsMargins(0, 0, 0, 0)
+        self._flow.setHorizontalSpacing(14)
+        layout = row()
+        layout.addLayout(self._flow, 1)
+        layout.addWidget(self._count)
+        self.setLayout(layout)
+
+    def describe(self, scene: Scene) -> None:
+        colours, legend, mode = scene.colours, scene.subject.legend, scene.look.mode
+        geobodies = colours if isinstance(colours, GeobodyColours) else None
+        holding = bool(geobodies and geobodies.holding)
+        content = (legend, mode, holding, colours if isinstance(colours, Ramp) else None)
+        if content != self._content:
+            self._content, self.boxes = content, {}
+            empty(self._flow)
+            if isinstance(colours, Ramp):
+                self._flow.addWidget(boxed(row(Text(colours.title[:40]), ColourBar(colours))))
+            if legend is not None:
+                self._add_facies(legend, mode)
+            if holding:
+                self._add_entry(HOLDING, "Holds the points")
+        count = geobodies.count if geobodies else None
+        self._count.say("" if count is None else "1 geobody" if count == 1 else f"{count:,} geobodies")
+
+    def check(self, codes: tuple[int, ...]) -> None:
+        for code, box in self.boxes.items():
+            box.setChecked(code in codes)
+
+    def _add_facies(self, legend: Legend, mode: str) -> None:
+        for facies in legend:
+            if mode not in ("bodies", "geobodies"):
+                self._add_entry(facies.colour, facies.name[:40])
+                continue
+            box = self.boxes[facies.code] = QCheckBox(caption(facies.name[:40]))
+            box.setToolTip("Whether this facies is part of the bodies")
+            if mode == "bodies":
+                box.setIcon(theme.swatch(facies.colour))
+            box.clicked.connect(self._announce)
+            self._flow.addWidget(box)
+
+    def _add_entry(self, colour: str, name: str) -> None:
+        patch = QLabel()
+        patch.setPixmap(theme.swatch(colour).pixmap(13, 13))
+        entry = boxed(row(patch, Text(name), spacing=5))
+        entry.setMinimumHeight(20)
+        self._flow.addWidget(entry)
+
+    def _announce(self) -> None:
+        self.facies_chosen.emit(tuple(code for code, box in self.boxes.items() if box.isChecked()))

@@ -1,0 +1,115 @@
+"""The geometry of a scene as plain arrays, in local coordinates."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from geoconn_app.core.arrays import Array
+from geoconn_app.gui.viewer.camera import extent
+from geoconn_app.model.grid import Grid
+
+#: Light is painted on by the way a face looks, so that seen from above it has the legend's colour.
+SHADES = (0.72, 0.86, 1.0)
+
+
+class Sheet(NamedTuple):
+    """One `layer` of cells across `axis`, drawn as a picture at the coordinate `level`."""
+
+    axis: int
+    layer: int
+    level: float
+    picture: Array
+
+
+class Body(NamedTuple):
+    """Faces of cells: `corners` is (faces, 4, 3), anticlockwise from outside; `colours` is (faces, 3)."""
+
+    corners: Array
+    colours: Array
+    opacity: float
+
+
+class Tubes(NamedTuple):
+    """Lines of points, each with its RGB colour."""
+
+    lines: list[Array]
+    colours: Array
+    radius: float
+
+
+class Dots(NamedTuple):
+    positions: Array
+    colours: Array
+
+
+def other_axes(axis: int) -> tuple[int, int]:
+    return ((1, 2), (0, 2), (0, 1))[axis]
+
+
+def layer_of(cells: Array, axis: int, index: int) -> Array:
+    """Rows run along the later of the two other axes, and columns along the earlier."""
+    return np.moveaxis(cells, 2 - axis, 0)[index]
+
+
+def sheet_corners(sheet: Sheet, grid: Grid) -> Array:
+    points = np.full((4, 3), sheet.level)
+    across = list(other_axes(sheet.axis))
+    points[:, across] = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * extent(grid)[across]
+    return points
+
+
+def lattice(sheet: Sheet, grid: Grid) -> Array:
+    """Segments (count, 2, 3) along the cell boundaries of a sheet; every few, where cells are many."""
+    segments = []
+    for along, across in (other_axes(sheet.axis), other_axes(sheet.axis)[::-1]):
+        step = next(n for n in (1, 2, 5, 10, 20, 50, 100, grid.shape[along]) if grid.shape[along] <= 60 * n)
+        places = np.arange(0, grid.shape[along] + 1, step) * grid.spacing[along]
+        lines = np.full((len(places), 2, 3), sheet.level)
+        lines[:, :, along] = places[:, None]
+        lines[:, :, across] = (0, extent(grid)[across])
+        segments.append(lines)
+    return np.concatenate(segments)
+
+
+def body(solid: Array, values: Array, colours: Callable[[Array], Array], grid: Grid, opacity: float) -> Body:
+    """The exposed faces of the `solid` cells. Nothing is smoothed: that would misrepresent connectivity."""
+    corners, tints = [], []
+    for axis in range(3):
+        for far in (False, True):
+            places = _exposed(solid, axis, far)
+            cells = grid.cells_at(places).astype(np.float32)
+            corners.append((cells[:, None] + _face(axis, far)) * np.array(grid.spacing, np.float32))
+            tints.append((colours(values.ravel()[places])[:, :3] * np.float32(SHADES[axis])).astype(np.uint8))
+    return Body(np.concatenate(corners), np.concatenate(tints), opacity)
+
+
+def tube_radius(grid: Grid) -> float:
+    """Thick enough to follow across the whole grid, however small the cells."""
+    seen = [axis for axis in range(3) if axis != grid.flat_axis]
+    diagonal = float(np.linalg.norm(extent(grid)[seen]))
+    return diagonal * (0.0055 if grid.flat_axis is None else 0.003)
+
+
+def well_columns(dots: Dots, grid: Grid) -> Tubes:
+    """Samples that stand one above another as columns, each sample reaching halfway to the next."""
+    order = np.lexsort(dots.positions.T[::-1])
+    positions, colours = dots.positions[order], dots.colours[order]
+    stacked = np.flatnonzero((positions[1:, :2] == positions[:-1, :2]).all(axis=1))
+    stacked = stacked[positions[stacked + 1, 2] > positions[stacked, 2]]
+    ends = np.concatenate([stacked, stacked + 1])
+    middles = np.tile((positions[stacked] + positions[stacked + 1]) / 2, (2, 1))
+    return Tubes(list(np.stack([positions[ends], middles], axis=1)), colours[ends], tube_radius(grid))
+
+
+def _exposed(solid: Array, axis: int, far: bool) -> Array:
+    exposed = solid.copy()
+    inner, outer = (np.s_[:-1], np.s_[1:]) if far else (np.s_[1:], np.s_[:-1])
+    np.moveaxis(exposed, 2 - axis, 0)[inner] &= ~np.moveaxis(solid, 2 - axis, 0)[outer]
+    return np.flatnonzero(exposed)
+
+
+def _face(axis: int, far: bool) -> Array:
+    corners = np.full((4, 3), far, np.float32)
+    corners[:, [(axis + 1) % 3, (axis + 2) % 3]] = [(0, 0), (1, 0), (1, 1), (0, 1)]
+    return corners if far else corners[::-1]

@@ -1,0 +1,100 @@
+"""What a view is asked to show, and how."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from geoconn_app.model.constraints import Group
+from geoconn_app.model.datasets import Image, PointSet
+from geoconn_app.model.ensemble import Ensemble
+from geoconn_app.model.facies import Legend
+from geoconn_app.model.grid import Grid
+from geoconn_app.model.properties import Property
+
+Mode: TypeAlias = Literal["faces", "slices", "bodies", "geobodies"]
+
+
+@dataclass(frozen=True)
+class Subject:
+    """An item on a grid. `layer` names a property, or a map of an ensemble; "" is its realizations."""
+
+    item: Image | Ensemble | PointSet
+    grid: Grid
+    layer: str = ""
+
+    @classmethod
+    def of(cls, item: Image | Ensemble | PointSet, layer: str = "") -> "Subject":
+        if not isinstance(item, Ensemble) and not layer and item.properties:
+            layer = item.properties[0].name
+        return cls(item, _grid_around(item) if isinstance(item, PointSet) else item.grid, layer)
+
+    @property
+    def title(self) -> str:
+        alone = not isinstance(self.item, Ensemble) and len(self.item.properties) < 2
+        return self.item.name if alone or not self.layer else f"{self.item.name} · {self.layer}"
+
+    @property
+    def realizations(self) -> Ensemble | None:
+        """The ensemble, if it is its realizations that are shown."""
+        return self.item if isinstance(self.item, Ensemble) and not self.layer else None
+
+    @property
+    def stored(self) -> Property | None:
+        """The property shown, unless it has to be computed."""
+        if isinstance(self.item, Ensemble):
+            return None
+        return next((field for field in self.item.properties if field.name == self.layer), None)
+
+    @property
+    def legend(self) -> Legend | None:
+        if self.realizations is not None:
+            return self.realizations.legend
+        return self.stored.legend if self.stored else None
+
+    @property
+    def modes(self) -> tuple[Mode, ...]:
+        """The ways in which it can be shown, the usual one first."""
+        volume = self.grid.flat_axis is None
+        if isinstance(self.item, PointSet):
+            return ("faces",)
+        if isinstance(self.item, Image) and self.stored is None:
+            return ("slices",) if volume else ("faces",)
+        if self.legend is None:
+            if not volume:
+                return ("faces",)
+            labels = self.stored is not None and self.stored.scale == "labels"
+            return ("geobodies", "faces", "slices") if labels else ("slices", "faces", "bodies")
+        if not volume:
+            return ("faces", "geobodies")
+        if isinstance(self.item, Ensemble) and self.item.groups:
+            return ("geobodies", "faces", "slices", "bodies")
+        return ("faces", "slices", "bodies", "geobodies")
+
+
+@dataclass(frozen=True)
+class Look:
+    """`slices` holds a cell index for each axis, or None. `facies` are the codes that make bodies.
+
+    Bodies of a continuous property are its cells above `cutoff`, a share of the colour scale.
+    """
+
+    mode: Mode = "faces"
+    slices: tuple[int | None, ...] = (None, None, None)
+    facies: tuple[int, ...] = ()
+    cutoff: float = 0.5
+    paths: bool = True
+    other_geobodies: bool = True
+    realization: int = 0
+    groups: tuple[Group, ...] = ()
+    wells: PointSet | None = None
+
+
+def _grid_around(points: PointSet) -> Grid:
+    positions = np.nan_to_num(points.positions) if len(points) else np.zeros((1, 3))
+    low, spread = positions.min(axis=0), np.ptp(positions, axis=0)
+    spread[:2] = np.maximum(spread[:2], (spread.max() or 1.0) / 4)
+    cell = np.where(spread > 0, spread / 18, 1.0)
+    centre = (low + positions.max(axis=0)) / 2
+    shape = np.where(spread > 0, 20, 1)
+    return Grid(shape.tolist(), (centre - shape * cell / 2).tolist(), cell.tolist())
