@@ -4,10 +4,23 @@ A cell's number is its key in the visiting order, and hashed it gives the unifor
 facies. Changing the numbers in a window therefore changes a realization there and little elsewhere.
 """
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
-from geoconn_app.core.arrays import Array
+from geoconn_app.core.arrays import Array, FaciesArray, Tick
 from geoconn_app.core.kernels import inlined
+
+
+class Replay(NamedTuple):
+    """`realize(hard, noise, tick)` gives the same realization for the same noise.
+
+    The noise is the grid's shape or larger, and its [k, j, i] acts on the cells around the grid's.
+    """
+
+    realize: Callable[[FaciesArray, Array, Tick], FaciesArray]
+    noise_shape: tuple[int, ...]
 
 
 def draw_noise(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:

@@ -8,6 +8,8 @@ import numpy as np
 from pydantic import create_model
 
 from geoconn_app.core.arrays import Array, FaciesArray, Tick
+from geoconn_app.core.ellipsoid import Ellipsoid
+from geoconn_app.core.noise import Replay, draw_noise
 from geoconn_app.engine.options import Parameters
 from geoconn_app.engine.progress import Progress
 from geoconn_app.model.constraints import Group
@@ -25,6 +27,7 @@ class Setting:
     `hard` holds the hard data on the grid, and `shares` the proportions that the model aims at.
     `active` is False in cells that are left as `hard` has them.
     `analogue` is an image of the same geology, cell for cell, from which paths may be borrowed.
+    A model is `stationary` if it is the same everywhere on the grid.
     """
 
     grid: Grid
@@ -33,6 +36,7 @@ class Setting:
     shares: Array
     active: Array | None = None
     analogue: FaciesArray | None = None
+    stationary: bool = True
     wells: PointSet | None = None
     groups: tuple[Group, ...] = ()
     permeable: tuple[int, ...] = ()
@@ -50,6 +54,21 @@ class Sampler:
 
     draw: Callable[[FaciesArray, np.random.Generator, Tick], FaciesArray | Realization]
     summarize: Callable[[Ensemble], dict[str, Any]] | None = None
+    replay: Replay | None = None
+
+    @classmethod
+    def of_noise(
+        cls,
+        realize: Callable[[FaciesArray, Array, Tick], FaciesArray],
+        noise_shape: tuple[int, ...],
+        summarize: Callable[[Ensemble], dict[str, Any]] | None = None,
+    ) -> "Sampler":
+        """A simulator that is a function of an array of random 32-bit numbers, and so can be searched."""
+        return cls(
+            lambda hard, rng, tick: realize(hard, draw_noise(rng, noise_shape), tick),
+            summarize,
+            Replay(realize, noise_shape),
+        )
 
 
 class Link(NamedTuple):
@@ -65,12 +84,17 @@ class Link(NamedTuple):
 
 @dataclass(frozen=True)
 class Preview:
-    """What can be said of a run before it starts. A `warning` is a reason not to press Run yet."""
+    """What can be said of a run before it starts. A `warning` is a reason not to press Run yet.
+
+    An `ellipsoid`, in the world units of `grid`, is drawn in the view.
+    """
 
     legend: Legend | None = None
     lines: tuple[str, ...] = ()
     warning: str = ""
     links: tuple[Link, ...] = ()
+    grid: Grid | None = None
+    ellipsoid: Ellipsoid | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

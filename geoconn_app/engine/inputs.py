@@ -64,6 +64,15 @@ def _one_property(value: Any, *kinds: type[Any]) -> Any:
     return item
 
 
+def _probabilities(value: Any) -> Image | PointSet:
+    item = _expect(value, Image, PointSet, Ensemble)
+    if isinstance(item, Ensemble):  # A stack of maps that hold only 0 and 1 looks like realizations.
+        return Image(item.grid, name=item.name, properties=[each.only_property() for each in item])
+    if not item.properties:
+        raise GeoConnError(f"“{item.name}” has no property. Choose data that have probabilities.")
+    return item
+
+
 def _source(value: Any) -> Image | Ensemble:
     item = _expect(value, Image, Ensemble)
     return _ensemble(item) if isinstance(item, Ensemble) else _facies_image(item)
@@ -100,6 +109,7 @@ HardDataInput = Annotated[
     PlainValidator(lambda value: _one_property(value, PointSet, Image)),
     Shown("data", "FILE"),
 ]
+Probabilities = Annotated[Image | PointSet, PlainValidator(_probabilities), Shown("properties", "FILE")]
 FaciesSource = Annotated[Image | Ensemble, PlainValidator(_source), Shown("source", "FILE")]
 EnsembleInput = Annotated[Ensemble, PlainValidator(_ensemble), Shown("ensemble", "FILE")]
 GridInput = Annotated[Grid, PlainValidator(_grid), Shown("grid", "NXxNY[xNZ]")]

@@ -10,6 +10,7 @@ from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.facies import Legend
 from geoconn_app.model.grid import Grid
 from geoconn_app.model.properties import Property
+from geoconn_app.model.resampling import fits_cell_for_cell
 
 
 class HardData(NamedTuple):
@@ -32,14 +33,6 @@ def grid_hard_data(data: Image | PointSet | None, grid: Grid, legend: Legend) ->
     known = np.flatnonzero(facies != UNKNOWN)
     positions = data.grid.centres(data.grid.cells_at(known))
     return _grid_points(data.name, positions, facies.ravel()[known], grid, legend)._replace(wells=None)
-
-
-def fits_cell_for_cell(source: Grid, grid: Grid) -> bool:
-    """Whether values on `source` belong on `grid` as they are. Many files store a size and no more."""
-    if source.shape != grid.shape:
-        return False
-    corners = np.array([source.origin, source.far_corner]) - [grid.origin, grid.far_corner]
-    return source == Grid(grid.shape) or bool(np.all(np.abs(corners) < 0.01 * np.array(grid.spacing)))
 
 
 def _in_legend(data: Image | PointSet, legend: Legend) -> FaciesArray:

@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, part_of
+from geoconn_app.core.arrays import UNKNOWN, Array, Tick, part_of
 from geoconn_app.core.bits import VECTOR_BITS, VECTOR_WORDS, aligned_words
 from geoconn_app.core.kernels import hot_kernel, inlined, kernel
-from geoconn_app.core.mps.patterns import Patterns, distinct_patterns, node_facies
+from geoconn_app.core.mps.patterns import Patterns, Source, distinct_patterns, node_facies
 from geoconn_app.core.parallel import map_in_threads
 
 #: Patterns covered by one word of the summary.
 _PER_SUMMARY_WORD = 64 * VECTOR_BITS
 #: Entries of the table of settled events: what a second-level cache holds with room to spare.
-_TABLE_ENTRIES = 600_000
+TABLE_ENTRIES = 600_000
 _UNSEEN = UNKNOWN - 1
 
 
@@ -46,26 +46,15 @@ class Index(NamedTuple):
 
 
 def build_index(
-    image: FaciesArray,
-    facies_count: int,
-    class_offsets: Sequence[Array],
-    min_replicates: int,
-    workers: int,
-    tick: Tick,
+    source: Source, class_offsets: Sequence[Array], min_replicates: int, workers: int, tick: Tick
 ) -> Index:
     """Index the image with the template as each class lays it on the image, in cells."""
-    classes = len(class_offsets)
+    share = 0.7 / len(class_offsets)
     scanned = [
-        distinct_patterns(
-            image,
-            facies_count,
-            offsets,
-            workers,
-            part_of(tick, 0.7 * done / classes, 0.7 * (done + 1) / classes),
-        )
+        distinct_patterns(source, offsets, workers, part_of(tick, share * done, share * (done + 1)))
         for done, offsets in enumerate(class_offsets)
     ]
-    index = _empty_index([len(patterns.order) for patterns in scanned], len(class_offsets[0]), facies_count)
+    index = _empty_index([len(each.order) for each in scanned], len(class_offsets[0]), source.facies_count)
     tasks = [
         partial(_fill_summary_word, index, patterns, word, word - index.class_starts[number])
         for number, patterns in enumerate(scanned)
@@ -92,7 +81,7 @@ def _empty_index(pattern_counts: list[int], node_count: int, facies_count: int) 
     capacity = int(class_starts[-1]) * _PER_SUMMARY_WORD
     row_count = (node_count + 1) * facies_count + 1
     classes = len(pattern_counts)
-    settled_nodes = min(node_count, int(np.log(_TABLE_ENTRIES / classes) / np.log(facies_count + 1)))
+    settled_nodes = min(node_count, int(np.log(TABLE_ENTRIES / classes) / np.log(facies_count + 1)))
     return Index(
         rows=aligned_words(capacity // 64 * row_count),
         summary=np.zeros((row_count, class_starts[-1]), np.uint64),

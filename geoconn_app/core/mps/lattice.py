@@ -6,6 +6,7 @@ The border is as wide as the template, so the kernels read neighbours without a 
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray
 from geoconn_app.core.kernels import hot_kernel, inlined, kernel
@@ -65,25 +66,27 @@ def grid_cell(layout: Layout, node: int) -> int:
 
 
 @kernel
-def lend_hard_data(layout: Layout, lattice: FaciesArray, data_cells: Array, data_facies: Array) -> Array:
-    """Put each datum (k, j, i) on its nearest node, if that is free. Returns the nodes that took one.
+def lend_hard_data(layout: Layout, lattice: FaciesArray, hard: FaciesArray, data: Array) -> Array:
+    """Put the hard data of flat cells `data` on their nearest nodes, if free. Returns the nodes that took one.
 
     Where several data are nearest to one node, the closest has it. Spreading the others over
     further nodes would thicken every thin bed that a well has logged.
     """
     distances = np.full(lattice.size, np.inf, np.float32)
     nodes = lattice.reshape(-1)
-    for datum in range(len(data_facies)):
+    for datum in data:
+        row, i = divmod(datum, hard.shape[2])
+        k, j = divmod(row, hard.shape[1])
         node, distance = 0, 0.0
         for axis in range(3):
-            step, border, cell = layout.step[axis], layout.border[axis], data_cells[datum, axis]
+            step, border, cell = layout.step[axis], layout.border[axis], (k, j, i)[axis]
             # A datum midway goes to either side in turn, or all of them would shift one way.
             nearest = (2 * cell + step - ((cell // step) & 1)) // (2 * step)
             nearest = min(nearest, layout.shape[axis] - 2 * border - 1)
             node = node * layout.shape[axis] + nearest + border
             distance += (cell / step - nearest) ** 2
         if nodes[node] == UNKNOWN or distance < distances[node] < np.inf:
-            nodes[node], distances[node] = data_facies[datum], distance
+            nodes[node], distances[node] = hard[k, j, i], distance
     return np.flatnonzero(distances < np.inf)
 
 
@@ -93,6 +96,22 @@ def random_path(layout: Layout, lattice: FaciesArray, active: Array, noise: Arra
     visits = visits[: _list_visits(layout, lattice, active, noise, visits)]
     visits.sort()
     return visits
+
+
+def outward(lattice: FaciesArray, visits: Array) -> Array:
+    """The same visits in rings that spread from the informed nodes, or from the first visit if there are none.
+
+    On a random path, bodies begin in many places at once and seldom meet. Grown outward, each node
+    continues what is there already.
+    """
+    if not len(visits):
+        return visits
+    nodes = visits.astype(np.uint32)
+    free = lattice == UNKNOWN
+    if free.all():
+        free.ravel()[nodes[0]] = False
+    distances = ndimage.distance_transform_edt(np.atleast_1d(free.squeeze())).ravel()
+    return visits[np.argsort(distances[nodes] + np.linspace(0, 1, len(visits)), kind="stable")]
 
 
 @hot_kernel

@@ -5,7 +5,7 @@ matches often enough. It is found by branch and bound. The summary bounds how ma
 can match; blocks are read from the most promising down, until the bound falls below the best run.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from geoconn_app.core.bits import (
 from geoconn_app.core.kernels import hot_kernel, inlined
 from geoconn_app.core.mps.index import Index, rows_per_block
 
-Vector = object
+Vector: TypeAlias = Any
 _ONE = np.uint64(1)
 
 
@@ -49,9 +49,9 @@ class Workspace(NamedTuple):
 def workspace_for(index: Index) -> Workspace:
     width = int(np.diff(index.class_starts).max())
     return Workspace(
-        event=np.zeros(index.node_count + 1, np.int64),
+        event=np.zeros(index.node_count + 2, np.int64),
         counts=np.zeros(index.facies_count, np.int64),
-        possible=np.empty((index.node_count + 2, width), np.uint64),
+        possible=np.empty((index.node_count + 3, width), np.uint64),
         replicates_at=np.zeros(index.node_count + 1, np.int64),
         match_blocks=np.empty(64 * width, np.int64),
         match_depths=np.empty(64 * width, np.int64),

@@ -18,6 +18,14 @@ from geoconn_app.core.parallel import map_in_threads, spans
 _CHUNK = 1 << 17
 
 
+class Source(NamedTuple):
+    """A training image, and whether patterns that hang over its `edges` count."""
+
+    image: FaciesArray
+    facies_count: int
+    edges: bool = False
+
+
 class Patterns(NamedTuple):
     """`words[order]` are the distinct patterns, sorted, and `replicates` how often each occurs.
 
@@ -30,21 +38,20 @@ class Patterns(NamedTuple):
     bits: int
 
 
-def scan_margins(shape: tuple[int, ...], offsets: Array) -> tuple[Array, Array]:
+def scan_margins(shape: tuple[int, ...], offsets: Array, edges: bool) -> tuple[Array, Array]:
     """Along each axis: the border in which no pattern is centred, and how far templates overhang.
 
-    Patterns are taken where the whole template fits, as in SNESIM, unless that would leave less
+    Without `edges`, patterns are taken where the whole template fits, unless that would leave less
     than half of an axis.
     """
     reach = np.abs(offsets).max(axis=0, initial=0)
-    margins = np.minimum(reach, np.array(shape) // 4)
+    margins = np.minimum(reach, 0 if edges else np.array(shape) // 4)
     return margins, reach - margins
 
 
-def distinct_patterns(
-    image: FaciesArray, facies_count: int, offsets: Array, workers: int, tick: Tick
-) -> Patterns:
-    margins, overhang = scan_margins(image.shape, offsets)
+def distinct_patterns(source: Source, offsets: Array, workers: int, tick: Tick) -> Patterns:
+    image, facies_count = source.image, source.facies_count
+    margins, overhang = scan_margins(image.shape, offsets, source.edges)
     padded = np.pad(image, [(cells, cells) for cells in overhang], constant_values=UNKNOWN)
     np.minimum(padded, facies_count, out=padded)
     bits = max(int(max(padded.max(), facies_count - 1)).bit_length(), 1)

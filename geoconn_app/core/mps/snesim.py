@@ -1,15 +1,16 @@
 """SNESIM (Strebelle 2002): sequential simulation from the patterns of a training image."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, facies_counts, no_tick, part_of
+from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, no_tick, part_of
+from geoconn_app.core.mps import lattice as lattices
 from geoconn_app.core.mps.index import Index
-from geoconn_app.core.mps.lattice import Layout, interior, lend_hard_data, nodes_of, random_path, take_nodes
+from geoconn_app.core.mps.lattice import Layout
 from geoconn_app.core.mps.lookup import workspace_for
-from geoconn_app.core.mps.steering import Steering
+from geoconn_app.core.mps.steering import Steering, allowing_for
 from geoconn_app.core.mps.sweep import Sweep, draw_nodes, erase_nodes, measure_fit
 from geoconn_app.core.parallel import spans
 
@@ -28,8 +29,9 @@ class Snesim:
     indexes: Sequence[Index]
     steering: Steering
     min_replicates: int = 1
+    grow_outward: bool = False
     repair_passes: int = 0
-    repair_nodes: int = 12
+    repair_share: float = 0.2
     classes: Array = field(default_factory=lambda: np.empty(0, np.uint8))
     active: Array = field(default_factory=lambda: np.empty(0, bool))
 
@@ -37,49 +39,54 @@ class Snesim:
         """The realization that `noise` gives with the informed cells of `hard`."""
         facies = hard.copy()
         data = np.flatnonzero(hard != UNKNOWN)
-        data_cells = np.column_stack(np.unravel_index(data, hard.shape))
-        tally = self._tally(hard)
-        for number, (layout, index) in enumerate(zip(self.layouts, self.indexes, strict=True)):
-            lattice = take_nodes(layout, facies)
-            lent = data[:0]
-            if len(data) and max(layout.step) > 1:
-                lent = lend_hard_data(layout, lattice, data_cells, hard.ravel()[data])
-            sweep = Sweep(
-                index,
-                layout,
-                self.steering,
-                self.classes,
-                self.min_replicates,
-                lattice.ravel(),
-                tally,
-                np.zeros(index.facies_count),
-                workspace_for(index),
-            )
-            visits = random_path(layout, lattice, self.active, noise.ravel())
-            self._fill(
-                sweep, visits, part_of(tick, number / len(self.layouts), (number + 1) / len(self.layouts))
-            )
+        steering = allowing_for(self.steering, hard, self.active)
+        tally = np.zeros(steering.targets.shape, np.int64)
+        for level, layout in enumerate(self.layouts):
+            lattice = lattices.take_nodes(layout, facies)
+            lent = lattices.lend_hard_data(layout, lattice, hard, data) if max(layout.step) > 1 else data[:0]
+            visits = lattices.random_path(layout, lattice, self.active, noise.ravel())
+            if self.grow_outward and level == 0:
+                visits = lattices.outward(lattice, visits)
+            share = part_of(tick, level / len(self.layouts), (level + 1) / len(self.layouts))
+            self._fill(self._sweep(level, lattice, steering, tally), visits, share)
             lattice.ravel()[lent] = UNKNOWN
-            nodes_of(layout, facies)[...] = interior(layout, lattice)
+            lattices.nodes_of(layout, facies)[...] = lattices.interior(layout, lattice)
         return facies
 
-    def _tally(self, hard: FaciesArray) -> Array:
-        """The facies counted so far, per row of targets. Cells outside the region do not count."""
-        rows, facies_count = self.steering.targets.shape
-        counted = np.where(self.active, hard.ravel(), np.uint8(UNKNOWN)) if len(self.active) else hard
-        return np.array([facies_counts(row, facies_count) for row in counted.reshape(rows, -1)], np.int64)
+    def _sweep(self, level: int, lattice: FaciesArray, steering: Steering, tally: Array) -> Sweep:
+        index = self.indexes[level]
+        scratch = np.zeros(index.facies_count), workspace_for(index)
+        return Sweep(
+            index,
+            self.layouts[level],
+            steering,
+            self.classes,
+            self.min_replicates,
+            lattice.ravel(),
+            tally,
+            *scratch,
+        )
 
     def _fill(self, sweep: Sweep, visits: Array, tick: Tick) -> None:
-        dropped = np.zeros(len(visits), np.int32)
-        _in_slices(sweep, len(visits), tick, lambda part: draw_nodes(sweep, visits[part], 0, dropped[part]))
-        EXPERIMENT(self, sweep, visits, dropped)
+        for part in _slices(sweep, visits, tick):
+            draw_nodes(sweep, visits[part], 0)
+        # Channels break on the coarse levels; the finest only smooths their edges, at most of the cost.
+        if len(visits) and (max(sweep.layout.step) > 1 or len(self.layouts) == 1):
+            for attempt in range(1, self.repair_passes + 1):
+                self._repair(sweep, visits, attempt, lambda _: tick(1))
+
+    def _repair(self, sweep: Sweep, visits: Array, attempt: int, tick: Tick) -> None:
+        """Erase the nodes that fit the image worst, which cluster round each flaw, and draw them again."""
+        fits = np.empty(len(visits), np.int32)
+        for part in _slices(sweep, visits, tick):
+            measure_fit(sweep, visits[part], fits[part])
+        worst = visits[(fits <= np.quantile(fits, self.repair_share)) & (fits < sweep.index.node_count)]
+        erase_nodes(sweep, worst)
+        for part in _slices(sweep, worst, tick):
+            draw_nodes(sweep, worst[part], attempt)
 
 
-def EXPERIMENT(*a):
-    pass
-
-
-def _in_slices(sweep: Sweep, total: int, tick: Tick, work: Callable[[slice], None]) -> None:
-    for start, stop in spans(total, max(_SLICE_WORK // sweep.work.possible.shape[1], 16)):
-        tick(start / total)
-        work(slice(start, stop))
+def _slices(sweep: Sweep, visits: Array, tick: Tick) -> Iterator[slice]:
+    for start, stop in spans(len(visits), max(_SLICE_WORK // sweep.work.possible.shape[1], 16)):
+        tick(start / len(visits))
+        yield slice(start, stop)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoconn_app.core.arrays import Array
+from geoconn_app.core.arrays import Array, FaciesArray, facies_counts
 from geoconn_app.core.kernels import inlined
 
 #: The image's 0 and 1 count as this near certain, so that a soft 0 or 1 overrules them.
@@ -14,10 +14,12 @@ _NEARLY_NEVER = 1e-9
 class Steering(NamedTuple):
     """`targets` has one row of proportions, or one for each layer. `gain` is s / (1 − s).
 
+    The servo pulls towards `aims`: what the cells to be drawn need for the whole to reach `targets`.
     `soft` is (cells, facies), NaN in cells without soft data, and empty if there are none at all.
     """
 
     targets: Array
+    aims: Array
     gain: float
     soft: Array
     tau_image: float
@@ -25,12 +27,30 @@ class Steering(NamedTuple):
 
 
 def steering(
-    targets: Array, servo: float, soft: Array | None = None, tau: tuple[float, float] = (1, 1)
+    targets: Array, servo: float, soft: Array | None = None, tau: tuple[float, ...] = (1, 1)
 ) -> Steering:
     targets = np.ascontiguousarray(np.atleast_2d(targets), np.float64)
     soft = np.empty(0) if soft is None else soft
     soft = np.ascontiguousarray(soft, np.float32).reshape(-1, targets.shape[1])
-    return Steering(targets, servo / (1 - servo), soft, float(tau[0]), float(tau[1]))
+    return Steering(targets, targets, servo / (1 - servo), soft, float(tau[0]), float(tau[1]))
+
+
+def allowing_for(steering: Steering, hard: FaciesArray, active: Array) -> Steering:
+    """The steering with aims that make up for the hard data inside the region.
+
+    Counting the data among the cells drawn so far would be wrong: on the coarsest level a well or a
+    borrowed path outnumbers the nodes, and the servo would starve the whole grid of its facies.
+    """
+    if steering.gain == 0:
+        return steering
+    rows, facies_count = steering.targets.shape
+    aims = steering.targets.copy()
+    for row, cells in enumerate(hard.reshape(rows, -1)):
+        inside = cells[active.reshape(rows, -1)[row]] if len(active) else cells
+        missing = np.maximum(aims[row] * len(inside) - facies_counts(inside, facies_count), 0)
+        if missing.sum() > 0:
+            aims[row] = missing / missing.sum()
+    return steering._replace(aims=aims)
 
 
 @inlined
@@ -42,7 +62,7 @@ def steer(
     if len(steering.soft) and not np.isnan(steering.soft[cell, 0]):
         _combine_with_soft(steering, steering.soft[cell], steering.targets[layer], probabilities)
     if steering.gain > 0:
-        _apply_servo(steering.gain, steering.targets[layer], tally[layer], probabilities)
+        _apply_servo(steering.gain, steering.aims[layer], tally[layer], probabilities)
 
 
 @inlined

@@ -36,8 +36,8 @@ class Sweep(NamedTuple):
 
 
 @hot_kernel
-def draw_nodes(sweep: Sweep, visits: Array, attempt: int, dropped: Array) -> None:
-    """Draw each visited node in turn, noting in `dropped` how many neighbours it had to ignore."""
+def draw_nodes(sweep: Sweep, visits: Array, attempt: int) -> None:
+    """Draw each visited node in turn."""
     soft = sweep.steering.soft
     for turn in range(len(visits)):
         if len(sweep.nodes) > _CACHED_NODES and turn + _VISITS_AHEAD < len(visits):
@@ -46,11 +46,9 @@ def draw_nodes(sweep: Sweep, visits: Array, attempt: int, dropped: Array) -> Non
         node = visited_cell(visits[turn])
         cell, layer, number = _locate(sweep, node)
         facies = _settled_facies(sweep, node, number)
-        dropped[turn] = 0
         if facies == UNKNOWN or (len(soft) and soft[cell, facies] == 0):
-            informed = _gather_event(sweep, node)
-            kept = count_replicates(sweep.index, number, informed, sweep.min_replicates, sweep.work)
-            dropped[turn] = informed - kept
+            informed = _gather_event(sweep, node, 0)
+            count_replicates(sweep.index, number, informed, sweep.min_replicates, sweep.work)
             steer(sweep.steering, sweep.work.counts, cell, layer, sweep.tally, sweep.probabilities)
             facies = pick(sweep.probabilities, visit_uniform(visits[turn], attempt))
         sweep.nodes[node] = facies
@@ -66,15 +64,15 @@ def erase_nodes(sweep: Sweep, visits: Array) -> None:
 
 
 @hot_kernel
-def measure_fit(sweep: Sweep, visits: Array, nearest: int, fits: Array) -> None:
-    """Whether the image has each visited node's facies together with its `nearest` neighbours'."""
+def measure_fit(sweep: Sweep, visits: Array, fits: Array) -> None:
+    """For each visited node, how far into the template the image has its facies with its neighbours'."""
+    index, event = sweep.index, sweep.work.event
     for turn in range(len(visits)):
         node = visited_cell(visits[turn])
-        informed = _gather_event(sweep, node)
-        while informed and sweep.work.event[informed - 1] >= nearest * sweep.index.facies_count:
-            informed -= 1
-        kept = count_replicates(sweep.index, _locate(sweep, node)[2], informed, 1, sweep.work)
-        fits[turn] = kept == informed and sweep.work.counts[sweep.nodes[node]] > 0
+        event[0] = index.node_count * index.facies_count + sweep.nodes[node]
+        informed = _gather_event(sweep, node, 1)
+        kept = count_replicates(index, _locate(sweep, node)[2], informed, 1, sweep.work)
+        fits[turn] = index.node_count if kept == informed else event[max(kept, 1)] // index.facies_count
 
 
 @inlined
@@ -99,9 +97,8 @@ def _settled_facies(sweep: Sweep, node: int, number: int) -> int:
 
 
 @inlined
-def _gather_event(sweep: Sweep, node: int) -> int:
-    """List the informed neighbours in `work.event`, without a branch: which they are is random."""
-    informed = 0
+def _gather_event(sweep: Sweep, node: int, informed: int) -> int:
+    """Add the informed neighbours to `work.event`, without a branch: which they are is random."""
     for near in range(sweep.index.node_count):
         facies = sweep.nodes[np.uint64(node + sweep.layout.offsets[near])]
         sweep.work.event[np.uint64(informed)] = near * sweep.index.facies_count + facies

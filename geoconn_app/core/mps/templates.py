@@ -18,7 +18,7 @@ class Level(NamedTuple):
     template: Array
 
 
-def multigrid(node_counts: Sequence[int], metric: Array, extent: Sequence[int]) -> list[Level]:
+def multigrid(node_counts: Sequence[int], metric: Array, extent: Array) -> list[Level]:
     """A level for each template size, coarsest first.
 
     `metric` takes an offset in cells to a vector whose length is its distance. `extent` is the
@@ -31,7 +31,7 @@ def multigrid(node_counts: Sequence[int], metric: Array, extent: Sequence[int]) 
     ]
 
 
-def level_steps(level_count: int, metric: Array, extent: Sequence[int]) -> list[tuple[int, ...]]:
+def level_steps(level_count: int, metric: Array, extent: Array) -> list[tuple[int, ...]]:
     """Steps that halve from level to level, and reach 1 sooner along a thin or short-ranged axis."""
     cell_lengths = np.linalg.norm(metric, axis=0)
     spread = np.array(extent) > 1
