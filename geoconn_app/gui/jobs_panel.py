@@ -55,7 +55,7 @@ class JobLine(QWidget):
             parts = [job.progress.stage, made if count else "", f"{duration(left)} left" if left else ""]
             return " · ".join(part for part in parts if part)
         if job.state == "done":
-            return f"{made if count else 'Done'} in {duration(job.seconds)}"
+            return f"{made if job.result is ensemble and count else 'Done'} in {duration(job.seconds)}"
         return ("Failed" if job.failure else "Cancelled") + (f" · {made} kept" if count else "")
 
     def _cancel(self) -> None:
@@ -84,15 +84,19 @@ class JobsPanel(QWidget):
         jobs.ended.connect(self._end)
         self.hide()
 
+    def clear_finished(self, keep: int = 0) -> None:
+        for line in self.lines[keep:]:
+            if line not in self._running.values():
+                self.lines.remove(line)
+                line.hide()
+                line.deleteLater()
+        self.setVisible(bool(self.lines))
+
     def _add(self, job: Job) -> None:
         line = self._running[job] = JobLine(job)
         self.lines.insert(0, line)
         self._list.insertWidget(0, line)
-        for old in self.lines[_MOST_LINES:]:
-            if old not in self._running.values():
-                self.lines.remove(old)
-                old.deleteLater()
-        self.show()
+        self.clear_finished(keep=_MOST_LINES)
 
     def _follow(self, job: Job) -> None:
         self._running[job].follow()

@@ -141,9 +141,11 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(self.start_page)
         self._pages.addWidget(self._workbench)
         self._left = _splitter(Qt.Orientation.Vertical, {self.tree: 370, self.facts: 300}, stretching=0)
-        self._right = boxed(column(self.points, self.algorithms, margin=10, spacing=14))
+        right = column(self.points, self.algorithms, margin=10, spacing=14)
+        right.setStretch(1, 1)
+        self._right = boxed(right)
         self._right.setMinimumWidth(310)
-        centre = _splitter(Qt.Orientation.Vertical, {self._pages: 620, self.jobs_panel: 56}, stretching=0)
+        centre = _splitter(Qt.Orientation.Vertical, {self._pages: 620, self.jobs_panel: 52}, stretching=0)
         whole = _splitter(
             Qt.Orientation.Horizontal, {self._left: 250, centre: 770, self._right: 344}, stretching=1
         )
@@ -207,6 +209,7 @@ class MainWindow(QMainWindow):
 
     def _project_replaced(self) -> None:
         self.views.clear()
+        self.jobs_panel.clear_finished()
         self.facts.describe(None)
         self._set_picking(False)
         self._show_state()

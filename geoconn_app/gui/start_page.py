@@ -55,7 +55,7 @@ class StartPage(QWidget):
             Text(recipe.description, "muted", wrap=True),
         )
         card.setLayout(column(title, description, None, margin=14, spacing=5))
-        card.setMinimumHeight(max(description.heightForWidth(350) + title.heightForWidth(350) + 40, 96))
+        card.setMinimumHeight(max(description.heightForWidth(350) + title.heightForWidth(350) + 40, 78))
         card.clicked.connect(lambda: self.example_chosen.emit(recipe))
         return card
 

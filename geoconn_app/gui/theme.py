@@ -61,7 +61,16 @@ QTreeView {{ border: none; background: {window}; }}
 QTreeView::item {{ padding: 2px 0; }}
 QTableView {{ border: 1px solid {line}; gridline-color: {line}; }}
 QHeaderView::section {{ background: {window}; color: {muted}; border: none; padding: 2px 4px; }}
-QListView[role="legend"] {{ border: none; background: transparent; }}
+QCheckBox::indicator:unchecked {{ width: 12px; height: 12px; border: 1px solid {muted}; background: {base}; }}
+QScrollBar {{ background: transparent; }}
+QScrollBar:vertical {{ width: 10px; }}
+QScrollBar:horizontal {{ height: 10px; }}
+QScrollBar::handle {{ background: {line}; border-radius: 3px; margin: 2px; }}
+QScrollBar::handle:vertical {{ min-height: 20px; }}
+QScrollBar::handle:horizontal {{ min-width: 20px; }}
+QScrollBar::handle:hover {{ background: {muted}; }}
+QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
+QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
 QProgressBar {{ background: {line}; border: none; border-radius: 3px; max-height: 6px; }}
 QProgressBar::chunk {{ background: {accent}; border-radius: 3px; }}
 """

@@ -33,7 +33,8 @@ def choices_in(item: Item, kind: Kind) -> list[Choice]:
     if isinstance(item, Constraints):
         return [Choice(item)] if kind == "constraints" else []
     if isinstance(item, Ensemble):
-        return [Choice(item)] if kind in ("ensemble", "source", "grid") else []
+        as_image = len(item) == 1 and kind == "image"
+        return [Choice(item)] if as_image or kind in ("ensemble", "source", "grid") else []
     if isinstance(item, Image) and (kind == "grid" or (kind == "properties" and item.properties)):
         return [Choice(item)]
     kinds = ("data",) if isinstance(item, PointSet) else ("data", "image", "source", "property")
@@ -78,7 +79,7 @@ class InputField(Field):
         offered = self._offered()
         needed = self.option.required or self.option.kind == "constraints"
         if self._chosen not in offered:
-            self._chosen = offered[-1] if offered and needed and self._typed is None else None
+            self._chosen = self._obvious(offered) if offered and needed and self._typed is None else None
         blank = [None] if not needed or not offered or self._typed is not None else []
         self._listed = [*blank, *offered]
         nothing = spelled(self._typed) or ("None in the project" if needed else self.option.blank or "None")
@@ -88,6 +89,11 @@ class InputField(Field):
                 self.choices.clear()
                 self.choices.addItems(titles)
             self.choices.setCurrentIndex(self._listed.index(self._chosen))
+
+    def _obvious(self, offered: list[Choice]) -> Choice:
+        # A run of one realization can serve as a training image, but is seldom meant to.
+        images = [choice for choice in offered if isinstance(choice.item, Image)]
+        return images[-1] if images and self.option.kind == "image" else offered[-1]
 
     def _offered(self) -> list[Choice]:
         return [choice for item in self._workspace.project for choice in choices_in(item, self.option.kind)]

@@ -13,7 +13,8 @@ from geoconn_app.gui.viewer.shapes import SHADES, Body, Dots, Sheet, Tubes, shee
 from geoconn_app.model.grid import Grid
 
 _BOX_EDGES = [(corner, corner | bit) for corner in range(8) for bit in (1, 2, 4) if not corner & bit]
-_LINE_GREY = (0.56, 0.61, 0.68)
+_BOX_GREY = (0.56, 0.61, 0.68)
+_LATTICE_GREY = (0.69, 0.73, 0.79)
 
 
 def actors_of(scene: Scene) -> list[vtkActor]:
@@ -21,9 +22,9 @@ def actors_of(scene: Scene) -> list[vtkActor]:
     actors = [_sheet(sheet, grid) for sheet in scene.sheets]
     actors += [_body(body) for body in scene.bodies if len(body.corners)]
     actors += [_tubes(tubes) for tubes in scene.tubes if tubes.lines]
-    actors.append(_segments(corners(grid)[_BOX_EDGES]))
+    actors.append(_segments(corners(grid)[_BOX_EDGES], _BOX_GREY))
     if scene.lattice is not None:
-        actors.append(_segments(scene.lattice))
+        actors.append(_segments(scene.lattice, _LATTICE_GREY))
     if scene.wells is not None and len(scene.wells.positions) and grid.flat_axis is None:
         actors.append(_dots(scene.wells))
     return actors
@@ -86,9 +87,9 @@ def _tubes(tubes: Tubes) -> vtkActor:
     return _actor(tube.GetOutput(), lit=True)
 
 
-def _segments(segments: Array) -> vtkActor:
+def _segments(segments: Array, colour: tuple[float, float, float]) -> vtkActor:
     actor = _actor(pyvista.line_segments_from_points(segments.reshape(-1, 3).astype(np.float64)))
-    actor.GetProperty().SetColor(*_LINE_GREY)
+    actor.GetProperty().SetColor(*colour)
     return actor
 
 

@@ -87,13 +87,13 @@ def _paint_edge(
     outward = np.array([first[1] - last[1], last[0] - first[0]]) / length
     outward *= np.sign(outward @ (first - centre)) or 1
     widest = 0
-    most = min(length / (40 if axis == 2 else 75), 8)
+    most = min(length / (20 if axis == 2 else 75), 8)
     for value in round_values(grid.origin[axis], grid.far_corner[axis], most):
         point = edge[0].copy()
         point[axis] = value - grid.origin[axis]
         pixel = camera.project(point, size)
         # Two axes meet at each corner, and their numbers would overlap there.
-        if math.dist(pixel, first) > 12 and (axis == 2 or math.dist(pixel, last) > 12):
+        if axis == 2 or min(math.dist(pixel, first), math.dist(pixel, last)) > 30:
             widest = max(widest, _paint_tick(painter, pixel, outward, value))
     gap = 12 + abs(outward[0]) * widest + abs(outward[1]) * 16
     _paint_text(painter, (first + last) / 2 + outward * gap, outward, _TITLES[axis])

@@ -134,6 +134,7 @@ class Canvas(QVTKRenderWindowInteractor):
             lens.SetViewAngle(VIEW_ANGLE)
             lens.SetParallelProjection(self.camera.flat)
             lens.SetParallelScale(self.camera.reach)
+            self._renderer.SetUseFXAA(not self.camera.flat)  # On a map it would blur the cells.
             self._renderer.ResetCameraClippingRange()
         self._overlay.follow(self.scene, self.camera)
         self.update()

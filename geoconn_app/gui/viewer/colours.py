@@ -39,24 +39,32 @@ class FaciesColours:
 
 @dataclass(frozen=True)
 class Ramp:
-    """A continuous colour scale from `low` to `high`."""
+    """A continuous colour scale from `low` to `high`. A `power` below 1 spreads out the low values."""
 
     title: str
     low: float
     high: float
     colour_map: str = "viridis"
+    power: float = 1.0
 
     @classmethod
     def of(cls, field: Property) -> "Ramp":
+        if field.scale == "probability" and np.count_nonzero(field.data > 0.05) < 0.02 * field.data.size:
+            # Paths one cell wide seldom coincide, and on a linear scale their map would look empty.
+            return cls(field.name, 0.0, 1.0, power=1 / 3)
         if field.scale in _RANGES:
             return cls(field.name, *_RANGES[field.scale], "magma" if field.scale == "variance" else "viridis")
         known = field.data[np.isfinite(field.data)]
         low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 1.0)
         return cls(field.name, low, high if high > low else low + max(1.0, abs(low)))
 
+    def value_at(self, share: float) -> float:
+        """The value whose colour lies this far along the scale."""
+        return float(self.low + share ** (1 / self.power) * (self.high - self.low))
+
     def __call__(self, values: Array) -> Array:
         shares = np.clip((np.asarray(values, np.float64) - self.low) / (self.high - self.low), 0, 1)
-        colours = colormaps[self.colour_map](np.nan_to_num(shares), bytes=True)
+        colours = colormaps[self.colour_map](np.nan_to_num(shares) ** self.power, bytes=True)
         colours[np.isnan(shares)] = rgba(NO_DATA)
         return colours
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QLabel, QWidget
 from superqt import QFlowLayout
 
 from geoconn_app.gui import theme
 from geoconn_app.gui.viewer.colours import HOLDING, GeobodyColours, Ramp
 from geoconn_app.gui.viewer.scene import Scene
-from geoconn_app.gui.widgets import Text, boxed, caption, empty, row
+from geoconn_app.gui.widgets import Text, boxed, caption, empty, row, scrolling
 from geoconn_app.model.facies import Legend
 
 
@@ -17,20 +17,20 @@ class ColourBar(QWidget):
     def __init__(self, ramp: Ramp) -> None:
         super().__init__()
         self.ramp = ramp
-        self.setFixedSize(280, 14 + self.fontMetrics().height())
+        self.setFixedSize(240, 14 + self.fontMetrics().height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         bar = QRectF(26, 1, self.width() - 52, 11)
         gradient = QLinearGradient(bar.topLeft(), bar.topRight())
         shares = np.linspace(0, 1, 32)
-        low, spread = self.ramp.low, self.ramp.high - self.ramp.low
-        for share, colour in zip(shares, self.ramp(low + shares * spread), strict=True):
+        values = np.array([self.ramp.value_at(share) for share in shares])
+        for share, colour in zip(shares, self.ramp(values), strict=True):
             gradient.setColorAt(share, QColor(*colour.tolist()))
         with QPainter(self) as painter:
             painter.fillRect(bar, gradient)
             for share in (0, 0.5, 1):
                 box = QRectF(bar.left() + share * bar.width() - 40, 13, 80, self.height() - 13)
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, f"{low + share * spread:.4g}")
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, f"{self.ramp.value_at(share):.4g}")
 
 
 class Key(QWidget):
@@ -46,10 +46,11 @@ class Key(QWidget):
         self._flow = QFlowLayout()
         self._flow.setContentsMargins(0, 0, 0, 0)
         self._flow.setHorizontalSpacing(14)
-        layout = row()
-        layout.addLayout(self._flow, 1)
-        layout.addWidget(self._count)
-        self.setLayout(layout)
+        self._area = scrolling(boxed(self._flow))
+        self.setLayout(row(self._area, self._count))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
 
     def describe(self, scene: Scene) -> None:
         colours, legend, mode = scene.colours, scene.subject.legend, scene.look.mode
@@ -60,17 +61,27 @@ class Key(QWidget):
             self._content, self.boxes = content, {}
             empty(self._flow)
             if isinstance(colours, Ramp):
-                self._flow.addWidget(boxed(row(Text(colours.title[:40]), ColourBar(colours))))
+                self._add(boxed(row(Text(colours.title[:40]), ColourBar(colours))))
             if legend is not None:
                 self._add_facies(legend, mode)
             if holding:
                 self._add_entry(HOLDING, "Holds the points")
         count = geobodies.count if geobodies else None
         self._count.say("" if count is None else "1 geobody" if count == 1 else f"{count:,} geobodies")
+        self._fit()
 
     def check(self, codes: tuple[int, ...]) -> None:
         for code, box in self.boxes.items():
             box.setChecked(code in codes)
+
+    def _add(self, entry: QWidget) -> None:
+        self._flow.addWidget(entry)
+        entry.show()  # Until it is shown the layout gives it no height.
+
+    def _fit(self) -> None:
+        """Many facies scroll, so that they leave room for the view."""
+        needed = self._flow.heightForWidth(self._area.width())
+        self._area.setFixedHeight(min(needed, 4 * self.fontMetrics().height()))
 
     def _add_facies(self, legend: Legend, mode: str) -> None:
         for facies in legend:
@@ -82,14 +93,14 @@ class Key(QWidget):
             if mode == "bodies":
                 box.setIcon(theme.swatch(facies.colour))
             box.clicked.connect(self._announce)
-            self._flow.addWidget(box)
+            self._add(box)
 
     def _add_entry(self, colour: str, name: str) -> None:
         patch = QLabel()
         patch.setPixmap(theme.swatch(colour).pixmap(13, 13))
         entry = boxed(row(patch, Text(name), spacing=5))
         entry.setMinimumHeight(20)
-        self._flow.addWidget(entry)
+        self._add(entry)
 
     def _announce(self) -> None:
         self.facies_chosen.emit(tuple(code for code, box in self.boxes.items() if box.isChecked()))

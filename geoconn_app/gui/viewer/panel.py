@@ -9,7 +9,7 @@ from superqt import QElidingLabel
 
 from geoconn_app.gui.jobs import Job, Latest
 from geoconn_app.gui.viewer.canvas import Canvas
-from geoconn_app.gui.viewer.colours import Ramp
+from geoconn_app.gui.viewer.colours import GeobodyColours, Ramp
 from geoconn_app.gui.viewer.legend import Key
 from geoconn_app.gui.viewer.picking import Cell
 from geoconn_app.gui.viewer.scene import Scene, SceneBuilder
@@ -174,6 +174,10 @@ class ViewPanel(QWidget):
     def _offers(self, mode: Mode) -> bool:
         return self.subject is not None and mode in self.subject.modes
 
+    def _holds_points(self) -> bool:
+        colours = self.canvas.scene.colours if self.canvas.scene else None
+        return isinstance(colours, GeobodyColours) and bool(colours.holding)
+
     def _look(self, subject: Subject) -> Look:
         groups, wells = self._groups, self._wells
         if isinstance(subject.item, Ensemble):
@@ -202,7 +206,7 @@ class ViewPanel(QWidget):
         self.modes[self._mode].setChecked(True)
         self.key.setVisible(subject is not None)
         self.slices.setVisible(volume and self._mode == "slices")
-        self.others.setVisible(volume and self._mode == "geobodies")
+        self.others.setVisible(volume and self._mode == "geobodies" and self._holds_points())
         self._cutoff_row.setVisible(subject is not None and self._mode == "bodies" and subject.legend is None)
         self.paths.setVisible(ensemble is not None and bool(ensemble.groups))
         self.stepper.setVisible(ensemble is not None)
@@ -232,7 +236,6 @@ class ViewPanel(QWidget):
         self.canvas.draw(scene)
         self.key.describe(scene)
         self.key.check(self._facies)
+        self._show_controls()
         if isinstance(ramp := scene.colours, Ramp):
-            self._cutoff_caption.setText(
-                f"Cells above {ramp.low + scene.look.cutoff * (ramp.high - ramp.low):.3g}"
-            )
+            self._cutoff_caption.setText(f"Cells above {ramp.value_at(scene.look.cutoff):.3g}")

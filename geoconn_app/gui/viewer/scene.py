@@ -139,12 +139,12 @@ def _add_bodies(scene: Scene, cells: Array, colours: Colours) -> None:
     if isinstance(colours, FaciesColours):
         parts = [(colours.legend.selector(look.facies)[cells], opacity)]
     elif isinstance(colours, Ramp):
-        parts = [(cells > colours.low + look.cutoff * (colours.high - colours.low), 1.0)]
+        parts = [(cells > colours.value_at(look.cutoff), 1.0)]
     elif colours.holding:
         held = np.isin(cells, colours.holding)
-        parts = [(held, 0.55 if _paths(scene) else 1.0)]
+        parts = [(held, 0.5 if _paths(scene) else 1.0)]
         if look.other_geobodies:
-            parts.append(((cells > 0) & ~held, 0.16))
+            parts.append(((cells > 0) & ~held, 0.3))
     else:
         parts = [(cells > 0, opacity)]
     scene.solid = np.logical_or.reduce([solid for solid, _ in parts])

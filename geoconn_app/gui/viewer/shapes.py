@@ -1,5 +1,6 @@
 """The geometry of a scene as plain arrays, in local coordinates."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from geoconn_app.gui.viewer.camera import extent
 from geoconn_app.model.grid import Grid
 
 #: Light is painted on by the way a face looks, so that seen from above it has the legend's colour.
-SHADES = (0.72, 0.86, 1.0)
+SHADES = (0.66, 0.83, 1.0)
 
 
 class Sheet(NamedTuple):
@@ -63,7 +64,7 @@ def lattice(sheet: Sheet, grid: Grid) -> Array:
     """Segments (count, 2, 3) along the cell boundaries of a sheet; every few, where cells are many."""
     segments = []
     for along, across in (other_axes(sheet.axis), other_axes(sheet.axis)[::-1]):
-        step = next(n for n in (1, 2, 5, 10, 20, 50, 100, grid.shape[along]) if grid.shape[along] <= 60 * n)
+        step = math.ceil(extent(grid).max() / grid.spacing[along] / 50)
         places = np.arange(0, grid.shape[along] + 1, step) * grid.spacing[along]
         lines = np.full((len(places), 2, 3), sheet.level)
         lines[:, :, along] = places[:, None]
@@ -80,7 +81,9 @@ def body(solid: Array, values: Array, colours: Callable[[Array], Array], grid: G
             places = _exposed(solid, axis, far)
             cells = grid.cells_at(places).astype(np.float32)
             corners.append((cells[:, None] + _face(axis, far)) * np.array(grid.spacing, np.float32))
-            tints.append((colours(values.ravel()[places])[:, :3] * np.float32(SHADES[axis])).astype(np.uint8))
+            # Deeper cells are darker, or one flat top could not be told from another below it.
+            light = SHADES[axis] * (0.72 + 0.28 * (cells[:, 2:] + 1) / grid.shape[2])
+            tints.append((colours(values.ravel()[places])[:, :3] * light).astype(np.uint8))
     return Body(np.concatenate(corners), np.concatenate(tints), opacity)
 
 

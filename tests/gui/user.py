@@ -1,0 +1,147 @@
+"""Works the window with the mouse and the keyboard."""
+
+import time
+
+import numpy as np
+from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMenu, QMessageBox
+
+from geoconn_app.model.datasets import Image
+from geoconn_app.model.grid import Grid
+
+LEFT = Qt.MouseButton.LeftButton
+PLAIN = Qt.KeyboardModifier.NoModifier
+
+
+def stripes(shape=(40, 30, 1)):
+    """Sand (code 5) in bars three cells wide that run along x, in shale (code 1)."""
+    k, j, _ = np.indices(shape[::-1])
+    sand = (j // 3 % 2 == 1) & (k // 2 % 2 == 0)
+    return Image.of_array(np.where(sand, 5, 1), Grid(shape), "Stripes")
+
+
+class User:
+    def __init__(self, window, monkeypatch):
+        self.window, self._monkeypatch = window, monkeypatch
+
+    @property
+    def view(self):
+        return self.window.views.active
+
+    @property
+    def scene(self):
+        return self.view.canvas.scene
+
+    def items(self, kind):
+        return [item for item in self.window.workspace.project if isinstance(item, kind)]
+
+    def wait_until(self, condition):
+        # A first run compiles its kernels. Sleeping, unlike QTest.qWait, leaves the GIL to the workers.
+        deadline = time.monotonic() + 180
+        while True:
+            QApplication.processEvents()
+            QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+            if condition():
+                return
+            assert time.monotonic() < deadline, "The window never got there."
+            time.sleep(0.003)
+
+    def settle(self):
+        self.wait_until(lambda: not self.window.busy)
+        QApplication.processEvents()
+
+    def add(self, item):
+        self.window.workspace.project.add(item)
+        self.settle()
+        self.choose(item)
+        return item
+
+    def press(self, widget):
+        assert widget.isVisible()
+        assert widget.isEnabled()
+        QTest.mouseClick(widget, LEFT, pos=QPoint(8, widget.height() // 2))
+
+    def click(self, widget):
+        self.press(widget)
+        self.settle()
+
+    def use_tool(self, action):
+        self.click(self.window.menus.toolbar.widgetForAction(action))
+
+    def choose(self, item, layer=""):
+        tree = self.window.tree
+        QTest.mouseClick(tree.viewport(), LEFT, pos=tree.visualItemRect(tree.node_of(item, layer)).center())
+        self.settle()
+
+    def right_click(self, item, entry, layer=""):
+        tree = self.window.tree
+        tree.customContextMenuRequested.emit(tree.visualItemRect(tree.node_of(item, layer)).center())
+        menu = next(menu for menu in tree.findChildren(QMenu) if menu.isVisible())
+        action = next(action for action in menu.actions() if action.text() == entry)
+        QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+        self.settle()
+
+    def pixel_of(self, cell):
+        grid, canvas = self.scene.subject.grid, self.view.canvas
+        x, y = canvas.camera.project(grid.centres(cell) - grid.origin, canvas.pixels)
+        return QPoint(int(x), int(y))
+
+    def click_view(self, pixel):
+        QTest.mouseClick(self.view.canvas, LEFT, pos=pixel)
+        self.settle()
+
+    def pick(self, *cells):
+        if not self.window.menus.pick.isChecked():
+            self.use_tool(self.window.menus.pick)
+        for cell in cells:
+            self.click_view(self.pixel_of(cell))
+
+    def drag(self, start, by):
+        QTest.mousePress(self.view.canvas, LEFT, pos=start)
+        QTest.mouseMove(self.view.canvas, start + by)
+        QTest.mouseRelease(self.view.canvas, LEFT, pos=start + by)
+        self.settle()
+
+    def type(self, edit, text, *, enter=False):
+        edit.selectAll()
+        QTest.keyClicks(edit, text)
+        if enter:
+            QTest.keyClick(edit, Qt.Key.Key_Return)
+        self.settle()
+
+    def fill(self, name, text):
+        self.type(self.window.algorithms.form.fields[name].edit, text)
+
+    def retype_point(self, row, column, text):
+        table = self.window.points.table
+        place = table.visualItemRect(table.item(row, column)).center()
+        QTest.mouseClick(table.viewport(), LEFT, pos=place)
+        QTest.mouseDClick(table.viewport(), LEFT, pos=place)
+        self.type(table.findChild(QLineEdit), text, enter=True)
+
+    def drop(self, *paths):
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+        copy = Qt.DropAction.CopyAction
+        QApplication.sendEvent(self.window, QDragEnterEvent(QPointF(500, 300), copy, data, LEFT, PLAIN))
+        QApplication.sendEvent(self.window, QDropEvent(QPointF(500, 300), copy, data, LEFT, PLAIN))
+        self.settle()
+
+    def will_name(self, path):
+        """Answer the system's file dialogs with this path."""
+        self._monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
+        self._monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
+        self._monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(path)], ""))
+
+    @property
+    def message(self):
+        return next((box for box in self.window.findChildren(QMessageBox) if box.isVisible()), None)
+
+    def answer(self, button):
+        """Press a button of the open message, and return what it said."""
+        text = self.message.text()
+        self.press(self.message.button(getattr(QMessageBox.StandardButton, button)))
+        QApplication.processEvents()
+        return text
