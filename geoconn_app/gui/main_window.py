@@ -36,7 +36,7 @@ from geoconn_app.model.project import Change
 _HINTS = (
     "Click two wells on the view to connect them. Dragging still moves the view.",
     "Now click the second well.",
-    "Press Run, or click more wells.",
+    "Check g(d) under the points, then press Run. You can click more wells first.",
 )
 
 

@@ -71,6 +71,11 @@ QScrollBar::handle:horizontal {{ min-width: 20px; }}
 QScrollBar::handle:hover {{ background: {muted}; }}
 QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
 QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
+QSlider::groove {{ height: 4px; background: {line}; border-radius: 2px; }}
+QSlider::handle {{ width: 14px; margin: -5px 0; background: {accent}; border-radius: 7px; }}
+QSlider::handle:focus {{ background: {text}; }}
+QSlider::handle:disabled {{ background: {line}; }}
 QProgressBar {{ background: {line}; border: none; border-radius: 3px; max-height: 6px; }}
 QProgressBar::chunk {{ background: {accent}; border-radius: 3px; }}
 """

@@ -14,7 +14,7 @@ from geoconn_app.model.grid import Grid
 
 _BOX_EDGES = [(corner, corner | bit) for corner in range(8) for bit in (1, 2, 4) if not corner & bit]
 _BOX_GREY = (0.56, 0.61, 0.68)
-_LATTICE_GREY = (0.69, 0.73, 0.79)
+_LATTICE_GREY = (0.5, 0.55, 0.63)
 
 
 def actors_of(scene: Scene) -> list[vtkActor]:

@@ -75,6 +75,7 @@ class Key(QWidget):
             box.setChecked(code in codes)
 
     def _add(self, entry: QWidget) -> None:
+        entry.setMinimumHeight(max(entry.sizeHint().height(), 20))
         self._flow.addWidget(entry)
         entry.show()  # Until it is shown the layout gives it no height.
 
@@ -99,7 +100,6 @@ class Key(QWidget):
         patch = QLabel()
         patch.setPixmap(theme.swatch(colour).pixmap(13, 13))
         entry = boxed(row(patch, Text(name), spacing=5))
-        entry.setMinimumHeight(20)
         self._add(entry)
 
     def _announce(self) -> None:

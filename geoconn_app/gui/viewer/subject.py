@@ -32,7 +32,7 @@ class Subject:
     @property
     def title(self) -> str:
         alone = not isinstance(self.item, Ensemble) and len(self.item.properties) < 2
-        return self.item.name if alone or not self.layer else f"{self.item.name} · {self.layer}"
+        return self.item.name if alone or not self.layer else f"{self.layer} · {self.item.name}"
 
     @property
     def realizations(self) -> Ensemble | None:
