@@ -14,7 +14,7 @@ from geoconn_app.core.mps.lattice import lay_out
 from geoconn_app.core.mps.library import indexes_for
 from geoconn_app.core.mps.patterns import Source
 from geoconn_app.core.mps.snesim import Snesim
-from geoconn_app.core.mps.steering import steering
+from geoconn_app.core.mps.steering import Steering, following_soft, steering
 from geoconn_app.core.mps.templates import Level, multigrid
 from geoconn_app.core.mps.transforms import Transform, classify
 from geoconn_app.engine.contract import Preview, Sampler, Setting, Simulator
@@ -46,7 +46,7 @@ def _setting(parameters: SnesimParameters) -> Setting:
     if active is not None and parameters.outside is not None:
         kept = grid_hard_data(parameters.outside, grid, legend).facies
         hard = np.where(active | (hard != UNKNOWN), hard, kept)
-    if not parameters.servo and (parameters.proportions or parameters.vertical_proportions is not None):
+    if not parameters.servo and parameters.has_targets:
         warnings += ("With the servo at 0, nothing pulls the realizations to the target proportions.",)
     local = (
         parameters.rotation_map,
@@ -120,10 +120,16 @@ def _classes(parameters: SnesimParameters, grid: Grid) -> tuple[list[Transform],
     return classify(base, rotations, scales, parameters.rotation_classes, parameters.scaling_classes)
 
 
+def _steering(parameters: SnesimParameters, grid: Grid, legend: Legend) -> Steering:
+    soft = None if parameters.soft_data is None else soft_probabilities(parameters.soft_data, grid, legend)
+    steered = steering(_targets(parameters, grid, legend), parameters.servo, soft, parameters.tau)
+    return steered if parameters.has_targets else following_soft(steered)
+
+
 def _prepare(parameters: SnesimParameters, setting: Setting, progress: Progress) -> Sampler:
     image, grid, legend = parameters.training_image.only_property().data, setting.grid, setting.legend
     plan, automatic = _plan(parameters, setting), parameters.template_nodes is None
-    soft = None if parameters.soft_data is None else soft_probabilities(parameters.soft_data, grid, legend)
+    steered = _steering(parameters, grid, legend)
     edges = {"scan": True, "skip": False, "auto": automatic and image.size < LARGE_IMAGE_CELLS}[
         parameters.image_edges
     ]
@@ -138,10 +144,10 @@ def _prepare(parameters: SnesimParameters, setting: Setting, progress: Progress)
     model = Snesim(
         [lay_out(level, grid.array_shape) for level in plan.levels],
         indexes_for(
-            source, offsets, parameters.min_replicates, memory, parameters.worker_count, progress.tick
+            source, offsets, parameters.replicates_needed, memory, parameters.worker_count, progress.tick
         ),
-        steering(_targets(parameters, grid, legend), parameters.servo, soft, parameters.tau),
-        parameters.min_replicates,
+        steered,
+        parameters.replicates_needed,
         {"outward": True, "random": False, "auto": automatic}[parameters.visiting_order],
         parameters.repair_passes,
         parameters.repair_share,
@@ -155,8 +161,7 @@ def _prepare(parameters: SnesimParameters, setting: Setting, progress: Progress)
 def _preview(parameters: SnesimParameters) -> Preview:
     setting = _setting(parameters)
     plan = _plan(parameters, setting)
-    if parameters.soft_data is not None:
-        soft_probabilities(parameters.soft_data, setting.grid, setting.legend)
+    _steering(parameters, setting.grid, setting.legend)  # Refuses bad soft data before Run.
     nodes = ", ".join(str(len(level.template)) for level in plan.levels)
     lines = (f"Templates of {nodes} nodes, coarsest first.", *setting.warnings)
     if not parameters.search_ranges:

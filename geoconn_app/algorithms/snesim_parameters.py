@@ -124,10 +124,12 @@ class SnesimParameters(SimulationParameters):
     search_angles: Numbers = option(
         (0, 0, 0), title="Angles", help="The ellipsoid's azimuth,dip,rake.", unit="°", section=_TEMPLATE
     )
-    min_replicates: int = option(
-        1,
+    min_replicates: int | None = option(
+        None,
         title="Least replicates",
-        help="The furthest neighbours are dropped until the image has this many matches.",
+        help="The furthest neighbours are dropped until the image has this many matches. With one match "
+        "the image is always certain, and leaves targets and soft data no say.",
+        blank="1, or 10 if steered",
         section=_TEMPLATE,
         ge=1,
         le=10**9,
@@ -171,6 +173,14 @@ class SnesimParameters(SimulationParameters):
         blank="What is free",
         gt=0,
     )
+
+    @property
+    def has_targets(self) -> bool:
+        return self.proportions is not None or self.vertical_proportions is not None
+
+    @property
+    def replicates_needed(self) -> int:
+        return self.min_replicates or (10 if self.has_targets or self.soft_data is not None else 1)
 
     @field_validator("template_nodes")
     @classmethod

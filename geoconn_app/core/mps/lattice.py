@@ -114,6 +114,38 @@ def outward(lattice: FaciesArray, visits: Array) -> Array:
     return visits[np.argsort(distances[nodes] + np.linspace(0, 1, len(visits)), kind="stable")]
 
 
+def around_lone_data(layout: Layout, lattice: FaciesArray, visits: Array, data: Array) -> Array:
+    """The finest level's visits to cells near a datum that no face neighbour matches, nearest first."""
+    nearness = _mark_around_lone_data(np.ascontiguousarray(interior(layout, lattice)), data)
+    if not len(nearness):
+        return visits[:0]
+    marks = np.zeros(layout.shape, np.uint8)
+    interior(layout, marks)[...] = nearness
+    nearness = marks.ravel()[visits.astype(np.uint32)]
+    return visits[nearness > 0][np.argsort(nearness[nearness > 0], kind="stable")]
+
+
+@kernel
+def _mark_around_lone_data(facies: FaciesArray, data: Array) -> Array:
+    """The squared distance to a lone datum, up to two cells from it and else 0. Empty if none is lone."""
+    nz, ny, nx = facies.shape
+    marks = np.zeros((0, 0, 0), np.uint8)
+    for datum in data:
+        row, i = divmod(datum, nx)
+        k, j = divmod(row, ny)
+        alike = 0
+        for dk, dj, di in ((0, 0, 1), (0, 0, -1), (0, 1, 0), (0, -1, 0), (1, 0, 0), (-1, 0, 0)):
+            if 0 <= k + dk < nz and 0 <= j + dj < ny and 0 <= i + di < nx:
+                alike += facies[k + dk, j + dj, i + di] == facies[k, j, i]
+        if alike:
+            continue
+        marks = marks if len(marks) else np.zeros(facies.shape, np.uint8)
+        for dk, dj, di in np.ndindex(5, 5, 5):
+            if 2 <= k + dk < nz + 2 and 2 <= j + dj < ny + 2 and 2 <= i + di < nx + 2:
+                marks[k + dk - 2, j + dj - 2, i + di - 2] = (dk - 2) ** 2 + (dj - 2) ** 2 + (di - 2) ** 2
+    return marks
+
+
 @hot_kernel
 def _list_visits(layout: Layout, lattice: FaciesArray, active: Array, noise: Array, visits: Array) -> int:
     count = 0

@@ -16,6 +16,7 @@ from geoconn_app.core.parallel import spans
 
 #: Visits times summary words in one slice, which keeps a slice to about a tenth of a second.
 _SLICE_WORK = 1 << 16
+_EMBEDDING_ATTEMPTS = 4
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,10 @@ class Snesim:
             if self.grow_outward and level == 0:
                 visits = lattices.outward(lattice, visits)
             share = part_of(tick, level / len(self.layouts), (level + 1) / len(self.layouts))
-            self._fill(self._sweep(level, lattice, steering, tally), visits, share)
+            sweep = self._sweep(level, lattice, steering, tally)
+            self._fill(sweep, visits, share)
+            if len(data) and level == len(self.layouts) - 1:
+                _embed_lone_data(sweep, lattice, visits, data, share)
             lattice.ravel()[lent] = UNKNOWN
             lattices.nodes_of(layout, facies)[...] = lattices.interior(layout, lattice)
         return facies
@@ -84,6 +88,17 @@ class Snesim:
         erase_nodes(sweep, worst)
         for part in _slices(sweep, worst, tick):
             draw_nodes(sweep, worst[part], attempt)
+
+
+def _embed_lone_data(sweep: Sweep, lattice: FaciesArray, visits: Array, data: Array, tick: Tick) -> None:
+    """Draw the surroundings of each datum that was left as a lone cell again, from the datum outward."""
+    for attempt in range(_EMBEDDING_ATTEMPTS):
+        around = lattices.around_lone_data(sweep.layout, lattice, visits, data)
+        if not len(around):
+            return
+        erase_nodes(sweep, around)
+        for part in _slices(sweep, around, lambda _: tick(1)):
+            draw_nodes(sweep, around[part], 1000 + attempt)
 
 
 def _slices(sweep: Sweep, visits: Array, tick: Tick) -> Iterator[slice]:

@@ -35,6 +35,14 @@ def steering(
     return Steering(targets, targets, servo / (1 - servo), soft, float(tau[0]), float(tau[1]))
 
 
+def following_soft(steering: Steering) -> Steering:
+    """The steering with the soft data's own mean as its aim, so that the servo does not fight them."""
+    if not len(steering.soft) or steering.tau_soft == 0:
+        return steering
+    filled = np.where(np.isnan(steering.soft), steering.targets.astype(np.float32), steering.soft)
+    return steering._replace(aims=filled.mean(axis=0, keepdims=True, dtype=np.float64))
+
+
 def allowing_for(steering: Steering, hard: FaciesArray, active: Array) -> Steering:
     """The steering with aims that make up for the hard data inside the region.
 
@@ -44,7 +52,7 @@ def allowing_for(steering: Steering, hard: FaciesArray, active: Array) -> Steeri
     if steering.gain == 0:
         return steering
     rows, facies_count = steering.targets.shape
-    aims = steering.targets.copy()
+    aims = steering.aims.copy()
     for row, cells in enumerate(hard.reshape(rows, -1)):
         inside = cells[active.reshape(rows, -1)[row]] if len(active) else cells
         missing = np.maximum(aims[row] * len(inside) - facies_counts(inside, facies_count), 0)
