@@ -9,7 +9,12 @@ import geoconn_app as gc
 
 # Seeded, and with no deadline because the first example may compile a kernel.
 settings.register_profile(
-    "geoconn", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+    "geoconn",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("geoconn")
 

@@ -68,7 +68,7 @@ def _setting(simulator: Simulator, parameters: Any) -> Setting:
 
 def _require_pairs(setting: Setting) -> None:
     if not setting.groups or any(len(group.ends) < 2 for group in setting.groups):
-        raise GeoConnError("A connection needs at least two points. Pick them, or give them with --connect.")
+        raise GeoConnError("A connection needs at least two points. Give more, or remove the group.")
 
 
 def _borrower(setting: Setting, conditions: Conditions) -> Borrower:
@@ -105,26 +105,20 @@ def _preview(simulator: Simulator, parameters: Any) -> Preview:
         links = _borrower(setting, conditions).links if setting.analogue is not None else {}
     except GeoConnError as error:
         return Preview(setting.legend, warning=str(error))
-    found = [
-        (group, link, _objection(link, parameters.min_connectivity))
-        for group in links
-        for link in links[group]
-    ]
+    found = [(group, link, _objection(link, parameters.min_connectivity)) for group in links for link in links[group]]
     labels = {str(end): end.label for group in setting.groups for end in group.ends}
     rows = [
         Link(
             group,
-            ", ".join(labels[site.name] for site in link.earlier),
             labels[link.site.name],
+            ", ".join(labels[site.name] for site in link.earlier),
             link.probability,
             len(link.replicates),
             not objection,
         )
         for group, link, objection in found
     ]
-    return Preview(
-        setting.legend, setting.warnings, next((each[2] for each in found if each[2]), ""), tuple(rows)
-    )
+    return Preview(setting.legend, setting.warnings, next((each[2] for each in found if each[2]), ""), tuple(rows))
 
 
 def _prepare(simulator: Simulator, parameters: Any, setting: Setting, progress: Progress) -> Sampler:
@@ -139,9 +133,7 @@ def _prepare(simulator: Simulator, parameters: Any, setting: Setting, progress: 
             if objection := _objection(link, parameters.min_connectivity):
                 raise GeoConnError(objection)
     inner: Any = simulator.prepare(parameters, setting, progress).draw
-    sample = (
-        partial(by_path, inner, borrower) if method == "path" else partial(by_rejection, inner, conditions)
-    )
+    sample = partial(by_path, inner, borrower) if method == "path" else partial(by_rejection, inner, conditions)
 
     def draw(hard: FaciesArray, rng: np.random.Generator, tick: Tick) -> Realization:
         found = sample(parameters.max_draws, hard, rng, tick)

@@ -19,13 +19,9 @@ class MapParameters(Parameters):
 
 def _compute(parameters: MapParameters, progress: Progress) -> Image:
     makers = list(ensemble_maps(parameters.input, parameters.facies or ()).values())
-    maps = [
-        make(part_of(progress.tick, n / len(makers), (n + 1) / len(makers))) for n, make in enumerate(makers)
-    ]
+    maps = [make(part_of(progress.tick, n / len(makers), (n + 1) / len(makers))) for n, make in enumerate(makers)]
     figures = {"maps": [each.name for each in maps]}
-    return Image(
-        parameters.input.grid, name=f"Maps of {parameters.input.name}", properties=maps, figures=figures
-    )
+    return Image(parameters.input.grid, name=f"Maps of {parameters.input.name}", properties=maps, figures=figures)
 
 
 ALGORITHM = Analysis(

@@ -34,7 +34,10 @@ def _compute(parameters: FanParameters, progress: Progress) -> Image:
     rotation = np.degrees(np.arctan2(east, north)) - parameters.image_azimuth
     distance = np.hypot(east, north)
     scaling = np.interp(distance, (0, distance.max()), (parameters.near_scale, parameters.far_scale))
-    maps = [Property("rotation", rotation.astype(np.float32)), Property("scaling", scaling.astype(np.float32))]
+    maps = [
+        Property("rotation", rotation.astype(np.float32)),
+        Property("scaling", scaling.astype(np.float32)),
+    ]
     return Image(plan, name="Fan", properties=maps)
 
 

@@ -49,9 +49,7 @@ def _compute(parameters: GeobodyParameters, progress: Progress) -> Image:
                 "gamma": gamma(sizes),
             }
         )
-        result.properties.append(
-            Property(f"geobody {number + 1}" if len(images) > 1 else "geobody", labels, "labels")
-        )
+        result.properties.append(Property(f"geobody {number + 1}" if len(images) > 1 else "geobody", labels, "labels"))
     means = {key: float(np.mean([row[key] for row in rows])) for key in rows[0]}
     result.figures = rows[0] if len(rows) == 1 else means | {"realizations": rows}
     return result

@@ -102,9 +102,7 @@ def _plan(parameters: SnesimParameters, setting: Setting) -> _Plan:
         node_counts, ranges = suggest(image, len(setting.legend), extent, stretch)
     metric = np.diag(1 / ranges)
     if parameters.search_ranges:
-        metric = (Ellipsoid(*parameters.search_ranges, *parameters.search_angles).metric * grid.spacing)[
-            :, ::-1
-        ]
+        metric = (Ellipsoid(*parameters.search_ranges, *parameters.search_angles).metric * grid.spacing)[:, ::-1]
     return _Plan(multigrid(node_counts, metric, extent), metric, transforms, classes)
 
 
@@ -130,22 +128,17 @@ def _prepare(parameters: SnesimParameters, setting: Setting, progress: Progress)
     image, grid, legend = parameters.training_image.only_property().data, setting.grid, setting.legend
     plan, automatic = _plan(parameters, setting), parameters.template_nodes is None
     steered = _steering(parameters, grid, legend)
-    edges = {"scan": True, "skip": False, "auto": automatic and image.size < LARGE_IMAGE_CELLS}[
-        parameters.image_edges
-    ]
+    edges = {"scan": True, "skip": False, "auto": automatic and image.size < LARGE_IMAGE_CELLS}[parameters.image_edges]
     aspect = grid.spacing[1] / grid.spacing[0]
     offsets = [
-        [each.image_offsets(level.template * level.step, aspect) for each in plan.transforms]
-        for level in plan.levels
+        [each.image_offsets(level.template * level.step, aspect) for each in plan.transforms] for level in plan.levels
     ]
     memory = int(parameters.max_memory * 1e9) if parameters.max_memory else psutil.virtual_memory().available
     progress.begin("Indexing the training image")
     source = Source(image, len(legend), edges)
     model = Snesim(
         [lay_out(level, grid.array_shape) for level in plan.levels],
-        indexes_for(
-            source, offsets, parameters.replicates_needed, memory, parameters.worker_count, progress.tick
-        ),
+        indexes_for(source, offsets, parameters.replicates_needed, memory, parameters.worker_count, progress.tick),
         steered,
         parameters.replicates_needed,
         {"outward": True, "random": False, "auto": automatic}[parameters.visiting_order],
@@ -169,9 +162,7 @@ def _preview(parameters: SnesimParameters) -> Preview:
     coarsest = plan.levels[0]
     reach = np.linalg.norm(coarsest.template * coarsest.step @ plan.metric.T, axis=1).max(initial=0)
     ranges = np.array(parameters.search_ranges) * reach
-    return Preview(
-        setting.legend, lines, grid=setting.grid, ellipsoid=Ellipsoid(*ranges, *parameters.search_angles)
-    )
+    return Preview(setting.legend, lines, grid=setting.grid, ellipsoid=Ellipsoid(*ranges, *parameters.search_angles))
 
 
 def _warmups() -> list[dict[str, Any]]:

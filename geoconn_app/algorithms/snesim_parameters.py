@@ -22,9 +22,7 @@ _TARGETS, _SOFT, _TURN, _TEMPLATE, _REGION = (
 
 
 class SnesimParameters(SimulationParameters):
-    training_image: FaciesImage = option(
-        title="Training image", help="The geology to imitate, cell for cell."
-    )
+    training_image: FaciesImage = option(title="Training image", help="The geology to imitate, cell for cell.")
 
     proportions: Numbers | None = option(
         None,
@@ -60,9 +58,7 @@ class SnesimParameters(SimulationParameters):
         (1, 1), title="Tau", help="The weights of the training image and of the soft data.", section=_SOFT
     )
 
-    rotation: float = option(
-        0, title="Rotation", help="Turns the geology clockwise.", unit="°", section=_TURN
-    )
+    rotation: float = option(0, title="Rotation", help="Turns the geology clockwise.", unit="°", section=_TURN)
     rotation_map: GridProperty | None = option(
         None,
         title="Local rotation",
@@ -200,9 +196,7 @@ class SnesimParameters(SimulationParameters):
     @classmethod
     def _check_ranges(cls, ranges: tuple[float, ...] | None) -> tuple[float, ...] | None:
         if ranges and (len(ranges) not in (2, 3) or min(ranges) <= max(ranges) * 1e-4):
-            raise GeoConnError(
-                "Give two or three ranges above zero, within a factor of 10,000 of each other."
-            )
+            raise GeoConnError("Give two or three ranges above zero, within a factor of 10,000 of each other.")
         return ranges and (*ranges, ranges[1])[:3]
 
     @field_validator("search_angles")
@@ -223,9 +217,7 @@ class SnesimParameters(SimulationParameters):
     def _check_together(self) -> "SnesimParameters":
         """A setting that would silently do nothing is a mistake worth telling."""
         if self.rotation_classes * self.scaling_classes > MAX_CLASSES:
-            raise GeoConnError(
-                f"Rotation times scaling classes can be {MAX_CLASSES} at most.", "rotation_classes"
-            )
+            raise GeoConnError(f"Rotation times scaling classes can be {MAX_CLASSES} at most.", "rotation_classes")
         if self.outside is not None and self.region is None:
             raise GeoConnError("This needs a region, outside which it is kept.", "outside")
         if any(self.search_angles) and self.search_ranges is None:

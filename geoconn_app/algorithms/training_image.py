@@ -9,6 +9,7 @@ from geoconn_app.core.errors import GeoConnError
 from geoconn_app.core.objects.bodies import Box, Channel, Lens
 from geoconn_app.core.objects.boolean import Family, draw_bodies
 from geoconn_app.engine.contract import Sampler, Setting, Simulator
+from geoconn_app.engine.inputs import GridInput
 from geoconn_app.engine.options import option
 from geoconn_app.engine.progress import Progress
 from geoconn_app.engine.simulation import SimulationParameters
@@ -25,6 +26,7 @@ def _size(title: str, help: str, blank: str, section: str = "") -> Any:
 
 
 class TrainingImageParameters(SimulationParameters):
+    grid: GridInput | None = option(None, title="Grid", help="The grid to fill.", blank="250×250 cells")
     realizations: int = option(1, title="Realizations", help="How many images to draw.", ge=1, le=1_000_000)
     bodies: Literal["channels", "lenses", "both"] = option(
         "channels", title="Bodies", help="What to draw in the shale. With both, lenses are facies 2."
@@ -32,9 +34,7 @@ class TrainingImageParameters(SimulationParameters):
     proportion: float = option(
         0.25, title="Proportion", help="The share of the grid that the bodies fill together.", gt=0, le=0.95
     )
-    azimuth: float = option(
-        90, title="Azimuth", help="The bodies' direction, clockwise from north.", unit="°"
-    )
+    azimuth: float = option(90, title="Azimuth", help="The bodies' direction, clockwise from north.", unit="°")
     width: float | None = _size("Width", "The mean width of a channel or lens.", "8 cells")
     thickness: float | None = _size("Thickness", "The mean thickness of a body at its centre.", "5 cells")
     sinuosity: float = option(
@@ -45,9 +45,7 @@ class TrainingImageParameters(SimulationParameters):
         ge=1,
         le=3,
     )
-    wavelength: float | None = _size(
-        "Wavelength", "From a bend to the next on its side.", "10 widths", "Channels"
-    )
+    wavelength: float | None = _size("Wavelength", "From a bend to the next on its side.", "10 widths", "Channels")
     lens_length: float | None = _size("Lens length", "The mean length of a lens.", "4 widths", "Lenses")
     lens_share: float = option(
         0.3,
@@ -104,5 +102,6 @@ ALGORITHM = Simulator(
     parameters=TrainingImageParameters,
     setting=_setting,
     prepare=_prepare,
+    makes_images=True,
     warmups=lambda: [{"grid": "30x30"}],
 )

@@ -57,8 +57,7 @@ def print_figures(figures: dict[str, Any]) -> None:
 def _spell(value: Any) -> str:
     if isinstance(value, dict):
         return ", ".join(
-            f"{k} ({_spell(v)})" if isinstance(v, dict | list) else f"{k}: {_spell(v)}"
-            for k, v in value.items()
+            f"{k} ({_spell(v)})" if isinstance(v, dict | list) else f"{k}: {_spell(v)}" for k, v in value.items()
         )
     if isinstance(value, list):
         return ", ".join(_spell(part) for part in value)

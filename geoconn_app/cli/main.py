@@ -45,9 +45,7 @@ def open_window(paths: tuple[str, ...]) -> None:
     if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"} & {
         k for k, v in os.environ.items() if v
     }:
-        raise GeoConnError(
-            "There is no display to open the window on. See geoconn --help for what works without one."
-        )
+        raise GeoConnError("There is no display to open the window on. See geoconn --help for what works without one.")
     from geoconn_app.gui.application import launch
 
     sys.exit(launch(paths))
@@ -87,9 +85,7 @@ def convert(source: str, target: Path) -> None:
 
 @geoconn.command()
 @click.argument("name", required=False)
-@click.option(
-    "--out", type=Path, metavar="FILE", help="Where to write the result, or a whole .geoconn project."
-)
+@click.option("--out", type=Path, metavar="FILE", help="Where to write the result, or a whole .geoconn project.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result's figures as one JSON object.")
 @click.option("--show", is_flag=True, help="Print the example's recipe instead of running it.")
 def example(name: str | None, out: Path | None, as_json: bool, show: bool) -> None:
@@ -121,9 +117,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         geoconn(arguments, prog_name="geoconn")
     except ParameterError as error:
-        problems = (
-            f"--{name.replace('_', '-')}: {text}" if name else text for name, text in error.problems.items()
-        )
+        problems = (f"--{name.replace('_', '-')}: {text}" if name else text for name, text in error.problems.items())
         _fail("\n".join(problems))
     except GeoConnError as error:
         _fail(f"--{error.option.replace('_', '-')}: {error}" if error.option else str(error))

@@ -57,17 +57,13 @@ def run_steps(recipe: recipes.Recipe, out: Path | None, as_json: bool) -> None:
 def _algorithm_command(algorithm: Algorithm) -> click.Command:
     def run(out: Path | None, as_json: bool, **values: Any) -> None:
         _check_out(out)
-        parameters = validate(
-            algorithm.parameters, {name: value for name, value in values.items() if value != ()}
-        )
+        parameters = validate(algorithm.parameters, {name: value for name, value in values.items() if value != ()})
         with closing(TerminalProgress()) as progress:
             result = runner.run(algorithm, parameters, progress)
         _deliver([result], out, as_json)
 
     options = [_click_option(option) for option in describe(algorithm.parameters)]
-    return click.Command(
-        algorithm.name, callback=run, params=[*options, *_output_options()], help=algorithm.summary
-    )
+    return click.Command(algorithm.name, callback=run, params=[*options, *_output_options()], help=algorithm.summary)
 
 
 def _recipe_command(path: Path) -> click.Command:
@@ -82,9 +78,7 @@ def _click_option(option: Option) -> click.Parameter:
     if option.kind == "flag":
         return click.Option([f"{option.flag}/--no-{option.flag[2:]}"], default=None, help=option.explanation)
     placeholder = "|".join(option.choices) or option.example or _PLACEHOLDERS.get(option.kind, "LIST")
-    return click.Option(
-        [option.flag], metavar=placeholder, multiple=option.kind == "texts", help=option.explanation
-    )
+    return click.Option([option.flag], metavar=placeholder, multiple=option.kind == "texts", help=option.explanation)
 
 
 def _output_options() -> list[click.Parameter]:
@@ -95,9 +89,7 @@ def _output_options() -> list[click.Parameter]:
             metavar="FILE",
             help=f"Where to write the result: a data file or a {EXTENSION} project.",
         ),
-        click.Option(
-            ["--json", "as_json"], is_flag=True, help="Print the result's figures as one JSON object."
-        ),
+        click.Option(["--json", "as_json"], is_flag=True, help="Print the result's figures as one JSON object."),
     ]
 
 

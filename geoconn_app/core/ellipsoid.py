@@ -29,9 +29,7 @@ class Ellipsoid(NamedTuple):
         major = np.array([np.sin(azimuth) * np.cos(dip), np.cos(azimuth) * np.cos(dip), np.sin(dip)])
         level = np.array([np.cos(azimuth), -np.sin(azimuth), 0.0])
         up = np.cross(level, major)
-        return np.array(
-            [major, np.cos(rake) * level - np.sin(rake) * up, np.sin(rake) * level + np.cos(rake) * up]
-        )
+        return np.array([major, np.cos(rake) * level - np.sin(rake) * up, np.sin(rake) * level + np.cos(rake) * up])
 
     @property
     def metric(self) -> Array:

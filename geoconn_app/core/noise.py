@@ -35,8 +35,8 @@ def make_visit(number: np.uint32, cell: int) -> np.uint64:
 
 
 @inlined
-def visited_cell(visit: np.uint64) -> np.int64:
-    return np.int64(visit & np.uint64(0xFFFFFFFF))
+def visited_cell(visit: np.uint64) -> int:
+    return int(np.int64(visit & np.uint64(0xFFFFFFFF)))
 
 
 @inlined

@@ -11,9 +11,7 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 
-def map_in_threads(
-    work: Callable[[Task], Result], tasks: Sequence[Task], workers: int, tick: Tick
-) -> list[Result]:
+def map_in_threads(work: Callable[[Task], Result], tasks: Sequence[Task], workers: int, tick: Tick) -> list[Result]:
     """`work` applied to each task, in order. Once `tick` raises, no further task does its work."""
     started = count()
 

@@ -121,10 +121,14 @@ class Analysis(Algorithm):
 
 @dataclass(frozen=True, kw_only=True)
 class Simulator(Algorithm):
-    """An algorithm that draws realizations. `setting` is quick; `prepare` does the heavy work, once."""
+    """An algorithm that draws realizations. `setting` is quick; `prepare` does the heavy work, once.
+
+    With `makes_images`, the window files a run of one realization as a training image.
+    """
 
     setting: Callable[[Any], Setting]
     prepare: Callable[[Any, Setting, Progress], Sampler]
+    makes_images: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,7 +149,5 @@ class Conditioner(Algorithm):
             parameters=both,
             preview=lambda parameters: self.preview_with(simulator, parameters),
             setting=lambda parameters: self.setting(simulator, parameters),
-            prepare=lambda parameters, setting, progress: self.prepare(
-                simulator, parameters, setting, progress
-            ),
+            prepare=lambda parameters, setting, progress: self.prepare(simulator, parameters, setting, progress),
         )

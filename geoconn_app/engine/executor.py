@@ -27,9 +27,7 @@ def preparation_rng(seed: int, *key: int) -> np.random.Generator:
 class Drawing:
     """Adds realizations to `ensemble`, in order of their numbers, as they finish."""
 
-    def __init__(
-        self, sampler: Sampler, hard: FaciesArray, ensemble: Ensemble, seed: int, progress: Progress
-    ) -> None:
+    def __init__(self, sampler: Sampler, hard: FaciesArray, ensemble: Ensemble, seed: int, progress: Progress) -> None:
         self._sampler, self._hard, self._ensemble = sampler, hard, ensemble
         self._seed, self._progress = seed, progress
         self._lock = threading.Lock()
@@ -71,9 +69,7 @@ class Drawing:
         tick(0)
         drawn = self._sampler.draw(self._hard, realization_rng(self._seed, number), tick)
         realization = (
-            replace(drawn, number=number)
-            if isinstance(drawn, Realization)
-            else Realization(drawn, number=number)
+            replace(drawn, number=number) if isinstance(drawn, Realization) else Realization(drawn, number=number)
         )
         with self._lock:
             finished = self._ensemble.realizations

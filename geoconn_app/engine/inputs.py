@@ -45,9 +45,7 @@ def _expect(value: Any, *kinds: type[Any]) -> Any:
         return item.as_image()
     if not isinstance(item, kinds):
         needed = " or ".join(_WORDS[kind] for kind in kinds)
-        raise GeoConnError(
-            f"This needs {needed}, but “{item.name}” is {_WORDS.get(type(item), 'something else')}."
-        )
+        raise GeoConnError(f"This needs {needed}, but “{item.name}” is {_WORDS.get(type(item), 'something else')}.")
     return item
 
 
@@ -101,9 +99,7 @@ def _grid(value: Any) -> Grid:
 
 
 FaciesImage = Annotated[Image, PlainValidator(_facies_image), Shown("image", "FILE")]
-GridProperty = Annotated[
-    Image, PlainValidator(lambda value: _one_property(value, Image)), Shown("property", "FILE")
-]
+GridProperty = Annotated[Image, PlainValidator(lambda value: _one_property(value, Image)), Shown("property", "FILE")]
 HardDataInput = Annotated[
     Image | PointSet,
     PlainValidator(lambda value: _one_property(value, PointSet, Image)),

@@ -114,9 +114,11 @@ class ParameterError(GeoConnError):
 
 
 def describe(parameters: type[Parameters]) -> list[Option]:
-    """The settings in the order in which they are shown: required inputs, other inputs, then the rest."""
+    """The settings as they are shown: required ones, inputs, the rest, then each section, "Run" last."""
     options = [_describe(name, field) for name, field in parameters.model_fields.items()]
-    return sorted(options, key=lambda o: (bool(o.section), not o.required, o.kind not in INPUT_KINDS))
+    sections = list(dict.fromkeys(["", *(option.section for option in options)]))
+    options.sort(key=lambda o: (not o.required, not o.section and o.kind not in INPUT_KINDS))
+    return sorted(options, key=lambda o: (o.section == "Run", sections.index(o.section)))
 
 
 def validate(parameters: type[Model], values: Mapping[str, Any]) -> Model:

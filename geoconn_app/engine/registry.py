@@ -54,9 +54,7 @@ class Registry:
                     raise TypeError(f"its entry point is not an algorithm named “{name}”")
                 self._loaded[name] = algorithm
             except Exception as error:  # One broken plugin must not take the others with it.
-                self.failures[name] = (
-                    f"The plugin “{name}” could not be loaded: {error}. Reinstall or remove it."
-                )
+                self.failures[name] = f"The plugin “{name}” could not be loaded: {error}. Reinstall or remove it."
         return self._loaded.get(name)
 
 

@@ -44,9 +44,7 @@ def run(algorithm: Algorithm, parameters: Parameters, progress: Progress) -> Ite
             result = algorithm.compute(parameters, progress)
         return result
     except MemoryError:
-        raise GeoConnError(
-            "There is not enough memory for this run. Use a smaller grid or fewer workers."
-        ) from None
+        raise GeoConnError("There is not enough memory for this run. Use a smaller grid or fewer workers.") from None
     finally:
         # What a cancelled or failed run has finished is kept, and needs its record too.
         kept = progress.ensemble if result is None else result
@@ -86,13 +84,9 @@ def _simulate(simulator: Simulator, parameters: Any, progress: Progress) -> Ense
 
 
 def _summarize(ensemble: Ensemble, sampler: Sampler) -> dict[str, Any]:
-    shares = np.mean(
-        [proportions(each.facies, len(ensemble.legend)) for each in ensemble.realizations], axis=0
-    )
+    shares = np.mean([proportions(each.facies, len(ensemble.legend)) for each in ensemble.realizations], axis=0)
     figures = {
         "realizations": len(ensemble),
-        "proportions": {
-            str(code): float(share) for code, share in zip(ensemble.legend.codes, shares, strict=True)
-        },
+        "proportions": {str(code): float(share) for code, share in zip(ensemble.legend.codes, shares, strict=True)},
     }
     return figures | (sampler.summarize(ensemble) if sampler.summarize else {})

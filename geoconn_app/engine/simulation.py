@@ -15,9 +15,7 @@ class Placement(Parameters):
     origin: Xyz | None = option(
         None, title="Origin", help="The outer corner of the first cell.", unit="world units", in_form=False
     )
-    spacing: Xyz | None = option(
-        None, title="Spacing", help="The size of a cell.", unit="world units", in_form=False
-    )
+    spacing: Xyz | None = option(None, title="Spacing", help="The size of a cell.", unit="world units", in_form=False)
 
     def placed(self, grid: Grid) -> Grid:
         return Grid(grid.shape, self.origin or grid.origin, self.spacing or grid.spacing)
@@ -38,9 +36,7 @@ class SimulationParameters(Placement):
         help="Facies that every realization keeps: points, or a partly filled grid.",
         blank="None",
     )
-    realizations: int = option(
-        1, title="Realizations", help="How many to draw.", suggested=100, ge=1, le=1_000_000
-    )
+    realizations: int = option(1, title="Realizations", help="How many to draw.", suggested=100, ge=1, le=1_000_000)
     seed: int | None = option(
         None,
         title="Seed",

@@ -27,9 +27,7 @@ def numbers(value: Any) -> tuple[float, ...]:
     except (TypeError, ValueError, OverflowError):
         parsed = ()
     if not parsed or not all(math.isfinite(number) for number in parsed):
-        raise GeoConnError(
-            f"Cannot read “{value}” as numbers. Separate them with commas, and use a decimal point."
-        )
+        raise GeoConnError(f"Cannot read “{value}” as numbers. Separate them with commas, and use a decimal point.")
     return parsed
 
 
@@ -96,6 +94,4 @@ Xyz = Annotated[tuple[float, ...], BeforeValidator(_vector), Shown("text", "x,y,
 FaciesCodes = Annotated[tuple[int, ...], BeforeValidator(whole_numbers), Shown("facies", "1,2")]
 _GROUPS = Shown("texts", '"x,y x,y …"')
 ConnectedGroups = Annotated[tuple[Group, ...], PlainValidator(lambda value: _groups(value, True)), _GROUPS]
-DisconnectedGroups = Annotated[
-    tuple[Group, ...], PlainValidator(lambda value: _groups(value, False)), _GROUPS
-]
+DisconnectedGroups = Annotated[tuple[Group, ...], PlainValidator(lambda value: _groups(value, False)), _GROUPS]

@@ -23,17 +23,13 @@ def unpack(content: bytes) -> dict[str, bytes]:
     except GeoConnError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
-        raise GeoConnError(
-            f"The archive is truncated or cannot be unpacked ({error}). Copy it again."
-        ) from None
+        raise GeoConnError(f"The archive is truncated or cannot be unpacked ({error}). Copy it again.") from None
 
 
 def _unzip(content: bytes) -> dict[str, bytes]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         # Macs add hidden companions of each file.
-        members = [
-            m for m in archive.infolist() if not m.is_dir() and PurePosixPath(m.filename).name[0] != "."
-        ]
+        members = [m for m in archive.infolist() if not m.is_dir() and PurePosixPath(m.filename).name[0] != "."]
         _check_size(sum(member.file_size for member in members))
         stems = [PurePosixPath(member.filename).stem for member in members]
         names = stems if len(set(stems)) == len(stems) else [member.filename for member in members]

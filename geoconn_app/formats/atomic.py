@@ -14,9 +14,7 @@ def check_place(path: Path) -> None:
     if not path.parent.is_dir():
         raise GeoConnError(f"Cannot write {path}: the folder {path.parent} does not exist. Create it first.")
     if path.is_dir() or not os.access(path.parent, os.W_OK):
-        raise GeoConnError(
-            f"Cannot write {path}: it is a folder, or in a read-only one. Choose another place."
-        )
+        raise GeoConnError(f"Cannot write {path}: it is a folder, or in a read-only one. Choose another place.")
 
 
 @contextmanager

@@ -36,9 +36,7 @@ def unique_names(names: list[str]) -> list[str]:
 def coordinate_columns(names: list[str]) -> list[int] | None:
     """The columns of x, y and, if there is one, z."""
     bare = [_AXIS_TRIMMINGS.sub("", name.lower()) for name in names]
-    x, y, z = (
-        next((column for column, name in enumerate(bare) if name in known), None) for known in _AXIS_NAMES
-    )
+    x, y, z = (next((column for column, name in enumerate(bare) if name in known), None) for known in _AXIS_NAMES)
     if x is None or y is None:
         return None
     return [x, y] if z is None else [x, y, z]

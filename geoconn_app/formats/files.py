@@ -52,9 +52,7 @@ def write(item: Item, path: str | os.PathLike[str], tick: Tick = no_tick) -> Non
 def check_writable(path: Path) -> None:
     """Refuse a place or a format that `write` would, before a long run and not after it."""
     if path.suffix.lower() not in _WRITERS:
-        raise GeoConnError(
-            f"Cannot tell a format from the name {path.name}. End it in {' or '.join(WRITE_FORMATS)}."
-        )
+        raise GeoConnError(f"Cannot tell a format from the name {path.name}. End it in {' or '.join(WRITE_FORMATS)}.")
     check_place(path)
 
 
@@ -74,9 +72,7 @@ def _parse_plain(content: bytes, tick: Tick) -> Image | PointSet:
     if not content:
         raise GeoConnError("The file is empty. Copy or export it again.")
     if content.startswith(b"\x89HDF"):
-        raise GeoConnError(
-            "It is a project or another HDF5 file. Open a project in the window, and export from there."
-        )
+        raise GeoConnError("It is a project or another HDF5 file. Open a project in the window, and export from there.")
     return npy.read_npy(content, tick) if content.startswith(npy.MAGIC) else gslib.read_gslib(content, tick)
 
 
@@ -85,14 +81,10 @@ def _merge(members: dict[str, Image | PointSet]) -> Image:
     images = {name: member for name, member in members.items() if isinstance(member, Image)}
     grids = {image.grid for image in images.values()}
     if len(images) < len(members) or len(grids) != 1:
-        raise GeoConnError(
-            "The archive's files are not images on one grid. Unpack it and open the one you need."
-        )
+        raise GeoConnError("The archive's files are not images on one grid. Unpack it and open the one you need.")
     properties = [
         replace(each, name=name if len(image.properties) == 1 else f"{name} {each.name}")
         for name, image in images.items()
         for each in image.properties
     ]
-    return Image(
-        grids.pop(), properties=properties, notices=[n for image in images.values() for n in image.notices]
-    )
+    return Image(grids.pop(), properties=properties, notices=[n for image in images.values() for n in image.notices])

@@ -140,16 +140,12 @@ def _read_points(header: _Header, axes: list[int], tick: Tick) -> PointSet:
     table = values.reshape(-1, len(header.names))
     if not len(table) or (header.title.isdecimal() and len(table) < int(header.title)):
         announced = f" of the {header.title} that its first line announces" if len(table) else ""
-        raise GeoConnError(
-            f"The file is truncated: it holds {len(table)} points{announced}. Copy or export it again."
-        )
+        raise GeoConnError(f"The file is truncated: it holds {len(table)} points{announced}. Copy or export it again.")
     positions = np.full((len(table), 3), np.nan)
     positions[:, : len(axes)] = table[:, axes]
     lost = ~np.isfinite(positions[:, :2]).all(axis=1)
     if lost.any():
-        raise GeoConnError(
-            f"The point on line {line_numbers[lost.argmax()]} has no position. Give its x and y."
-        )
+        raise GeoConnError(f"The point on line {line_numbers[lost.argmax()]} has no position. Give its x and y.")
     points = PointSet(positions)
     for column, name in enumerate(header.names):
         if column not in axes:
@@ -159,9 +155,7 @@ def _read_points(header: _Header, axes: list[int], tick: Tick) -> PointSet:
 
 def _row_lines(header: _Header) -> list[int]:
     """The line of each point. A short row would shift every later value into the wrong column."""
-    widths = {
-        number: len(line.split()) for number, line in enumerate(header.body.split("\n"), header.body_line)
-    }
+    widths = {number: len(line.split()) for number, line in enumerate(header.body.split("\n"), header.body_line)}
     widths = {number: width for number, width in widths.items() if width}
     for number, width in widths.items():
         if width != len(header.names):

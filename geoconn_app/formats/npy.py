@@ -46,9 +46,7 @@ def _parse(content: bytes) -> Array:
     stream = io.BytesIO(content)
     try:
         first_version = np.lib.format.read_magic(stream) == (1, 0)
-        read_header = (
-            np.lib.format.read_array_header_1_0 if first_version else np.lib.format.read_array_header_2_0
-        )
+        read_header = np.lib.format.read_array_header_1_0 if first_version else np.lib.format.read_array_header_2_0
         shape, fortran, dtype = read_header(stream)
     except Exception:  # The header is Python source, and fails to parse in many ways.
         raise GeoConnError("Its NumPy header is truncated or damaged. Save the array again.") from None
@@ -56,7 +54,5 @@ def _parse(content: bytes) -> Array:
         raise GeoConnError(f"It holds an array of {dtype} shaped {shape}. Save a grid of numbers instead.")
     count, held = math.prod(shape), (len(content) - stream.tell()) // dtype.itemsize
     if held < count:
-        raise GeoConnError(
-            f"The file is truncated: it holds {held:,} of its {count:,} values. Copy or save it again."
-        )
+        raise GeoConnError(f"The file is truncated: it holds {held:,} of its {count:,} values. Copy or save it again.")
     return np.frombuffer(content, dtype, count, stream.tell()).reshape(shape, order="F" if fortran else "C")

@@ -42,9 +42,7 @@ def save_project(content: Project | Snapshot, path: str | os.PathLike[str], tick
     entries = snapshot(content) if isinstance(content, Project) else content
     # Through a Python file, a full disk is a plain OSError and HDF5 takes no lock of its own.
     with replacing(Path(path)) as sibling, sibling.open("w+b") as stream, h5py.File(stream, "w") as file:
-        file.attrs.update(
-            format=FORMAT, version=VERSION, folders=json.dumps([folder for folder, _ in entries])
-        )
+        file.attrs.update(format=FORMAT, version=VERSION, folders=json.dumps([folder for folder, _ in entries]))
         for number, (_, item) in enumerate(entries):
             share = part_of(tick, number / len(entries), (number + 1) / len(entries))
             write_item(file.create_group(f"items/{number}"), item, share)

@@ -39,9 +39,7 @@ def write_item(group: h5py.Group, item: Item, tick: Tick) -> None:
     if isinstance(item, PointSet):
         group["positions"] = item.positions
     if isinstance(item, Dataset):
-        record["properties"] = [
-            _write_property(group, n, each, tick) for n, each in enumerate(item.properties)
-        ]
+        record["properties"] = [_write_property(group, n, each, tick) for n, each in enumerate(item.properties)]
     if isinstance(item, Ensemble):
         record |= _write_ensemble(group, item, tick)
     group["record"] = json.dumps(record)
@@ -74,9 +72,7 @@ def _write_array(group: h5py.Group, name: str, values: Array, tick: Tick) -> Non
         group[name] = values
         return
     depth = min(max(_CELLS_PER_PIECE // values[0].size, 1), len(values))
-    dataset = group.create_dataset(
-        name, values.shape, values.dtype, chunks=(depth, *values.shape[1:]), **_PACKING
-    )
+    dataset = group.create_dataset(name, values.shape, values.dtype, chunks=(depth, *values.shape[1:]), **_PACKING)
     for start in range(0, len(values), depth):
         tick(start / len(values))
         dataset[start : start + depth] = values[start : start + depth]
@@ -150,15 +146,10 @@ def _legend(record: list[Record] | None) -> Legend | None:
 
 def _group_record(group: Group) -> Record:
     # JSON has no NaN, so a missing coordinate is null.
-    ends = [
-        asdict(end) | {"position": [None if math.isnan(c) else c for c in end.position]} for end in group.ends
-    ]
+    ends = [asdict(end) | {"position": [None if math.isnan(c) else c for c in end.position]} for end in group.ends]
     return {"connected": group.connected, "ends": ends}
 
 
 def _group(record: Record) -> Group:
-    ends = [
-        end | {"position": tuple(math.nan if c is None else c for c in end["position"])}
-        for end in record["ends"]
-    ]
+    ends = [end | {"position": tuple(math.nan if c is None else c for c in end["position"])} for end in record["ends"]]
     return Group(tuple(End(**end) for end in ends), record["connected"])

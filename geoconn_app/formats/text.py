@@ -32,9 +32,7 @@ def decode(content: bytes) -> str:
         # Only titles and names can differ between the old code pages, never a number.
         text = content.decode(encoding or "cp1252", errors="replace")
     if "\0" in text[:4096]:
-        raise GeoConnError(
-            "It is not a text file, nor any binary format that GeoConn reads. Export it as GSLIB."
-        )
+        raise GeoConnError("It is not a text file, nor any binary format that GeoConn reads. Export it as GSLIB.")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
 
 

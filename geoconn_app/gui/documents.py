@@ -83,9 +83,7 @@ class Documents(QObject):
 
     def save_as(self, then: Callable[[], object] | None = None) -> None:
         formats = {_PROJECTS: project_file.EXTENSION}
-        self._ask_where(
-            "Save the project", self._workspace.name, formats, lambda path: self._save(path, then)
-        )
+        self._ask_where("Save the project", self._workspace.name, formats, lambda path: self._save(path, then))
 
     def export(self, item: Item, layer: str) -> None:
         def write(path: Path) -> None:
@@ -94,9 +92,7 @@ class Documents(QObject):
         formats = {f"{text} (*{extension})": extension for extension, text in files.WRITE_FORMATS.items()}
         self._ask_where("Export", f"{item.name} {layer}".strip(), formats, write)
 
-    def _ask_where(
-        self, title: str, name: str, formats: dict[str, str], write: Callable[[Path], None]
-    ) -> None:
+    def _ask_where(self, title: str, name: str, formats: dict[str, str], write: Callable[[Path], None]) -> None:
         usual = next(iter(formats.values()))
         start = str(Path(self._folder()) / name.replace("/", "-"))
         start += usual if len(formats) == 1 else ""
@@ -140,13 +136,9 @@ class Documents(QObject):
             if then is not None:
                 then()
 
-        self._start(
-            "Save", path, partial(project_file.save_project, project_file.snapshot(project), path), confirm
-        )
+        self._start("Save", path, partial(project_file.save_project, project_file.snapshot(project), path), confirm)
 
-    def _start(
-        self, verb: str, path: Path, work: Callable[[Tick], Any], deliver: Callable[[Any], None]
-    ) -> None:
+    def _start(self, verb: str, path: Path, work: Callable[[Tick], Any], deliver: Callable[[Any], None]) -> None:
         def watch(job: Job) -> None:
             if job.state == "done":
                 deliver(job.result)

@@ -34,9 +34,7 @@ class Fact(NamedTuple):
 def facts_of(item: Item, layer: str, progress: Progress) -> list[Fact]:
     facts = [Fact(item.name), *_content(item, layer)]
     facts += [Fact(notice, role="muted") for notice in item.notices]
-    figures = {
-        name: value for name, value in item.figures.items() if name not in ("realizations", "proportions")
-    }
+    figures = {name: value for name, value in item.figures.items() if name not in ("realizations", "proportions")}
     if figures:
         facts += [Fact("Figures"), *(Fact(_title(name), _spell(value)) for name, value in figures.items())]
     if item.provenance is not None:
@@ -133,11 +131,7 @@ def _history(provenance: Provenance) -> list[Fact]:
         Fact("How it was made"),
         Fact("Algorithm", provenance.algorithm),
         Fact("Time", duration(provenance.seconds)),
-        *(
-            Fact(_title(name), _spell(value))
-            for name, value in settings.items()
-            if value not in (None, [], ())
-        ),
+        *(Fact(_title(name), _spell(value)) for name, value in settings.items() if value not in (None, [], ())),
         Fact("Version", provenance.version),
     ]
 

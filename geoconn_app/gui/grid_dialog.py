@@ -20,8 +20,7 @@ class GridDialog(QDialog):
         like = like or Grid((100, 100, 1))
         self.name = QLineEdit("Grid")
         self.shape, self.spacing, self.origin = (
-            [QLineEdit(f"{number:.12g}") for number in numbers]
-            for numbers in (like.shape, like.spacing, like.origin)
+            [QLineEdit(f"{number:.12g}") for number in numbers] for numbers in (like.shape, like.spacing, like.origin)
         )
         self.summary = Text(wrap=True)
         self.summary.setMinimumHeight(2 * self.fontMetrics().height())

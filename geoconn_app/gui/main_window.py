@@ -97,9 +97,7 @@ class MainWindow(QMainWindow):
 
     def ask_for_grid(self) -> None:
         subject = self.views.active.subject
-        dialog = GridDialog(
-            self, subject.grid if subject and not isinstance(subject.item, PointSet) else None
-        )
+        dialog = GridDialog(self, subject.grid if subject and not isinstance(subject.item, PointSet) else None)
         dialog.created.connect(self._add_and_show)
         dialog.open()
 
@@ -108,9 +106,7 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.documents.open_paths(
-            [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        )
+        self.documents.open_paths([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.documents.at_risk and not self._leaving:
@@ -146,9 +142,7 @@ class MainWindow(QMainWindow):
         self._right = boxed(right)
         self._right.setMinimumWidth(310)
         centre = _splitter(Qt.Orientation.Vertical, {self._pages: 620, self.jobs_panel: 52}, stretching=0)
-        whole = _splitter(
-            Qt.Orientation.Horizontal, {self._left: 250, centre: 770, self._right: 344}, stretching=1
-        )
+        whole = _splitter(Qt.Orientation.Horizontal, {self._left: 250, centre: 770, self._right: 344}, stretching=1)
         self._splitters = {"left": self._left, "centre": centre, "whole": whole}
         self.setCentralWidget(whole)
 
@@ -178,11 +172,10 @@ class MainWindow(QMainWindow):
         self.tree.export_asked.connect(self.documents.export)
         self.views.picked.connect(self._add_point)
         self.views.hovered.connect(self.readout.setText)
-        self.views.failed.connect(
-            lambda failure: self.readout.setText(f"Cannot draw this. {failure.message}")
-        )
+        self.views.failed.connect(lambda failure: self.readout.setText(f"Cannot draw this. {failure.message}"))
         self.points.changed.connect(self.show_points)
-        self.algorithms.previewed.connect(self.points.show_links)
+        self.algorithms.previewed.connect(lambda preview: self.points.show_links(preview.links))
+        self.algorithms.previewed.connect(self.views.outline)
         self.algorithms.constraints_chosen.connect(self.points.edit)
         self.algorithms.run_asked.connect(self.runs.start)
         self.start_page.example_chosen.connect(self.runs.open_example)

@@ -47,9 +47,7 @@ def with_end(groups: Groups, place: Place, end: End) -> Groups:
 
 def without(groups: Groups, places: set[Place]) -> Groups:
     kept = (
-        replace(
-            group, ends=tuple(end for index, end in enumerate(group.ends) if (number, index) not in places)
-        )
+        replace(group, ends=tuple(end for index, end in enumerate(group.ends) if (number, index) not in places))
         for number, group in enumerate(groups)
     )
     return tuple(group for group in kept if group.ends)

@@ -102,9 +102,7 @@ class PointsPanel(QWidget):
 
     def _fill(self) -> None:
         groups = self.groups
-        self._places = [
-            (number, index) for number, group in enumerate(groups) for index in range(len(group.ends))
-        ]
+        self._places = [(number, index) for number, group in enumerate(groups) for index in range(len(group.ends))]
         with QSignalBlocker(self.table):
             self.table.setRowCount(len(self._places))
             for line, (number, index) in enumerate(self._places):

@@ -51,11 +51,7 @@ class ProjectTree(QTreeWidget):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         node = self.currentItem()
-        if (
-            event.key() == Qt.Key.Key_Delete
-            and (item := self._item_of(node)) is not None
-            and not _layer(node)
-        ):
+        if event.key() == Qt.Key.Key_Delete and (item := self._item_of(node)) is not None and not _layer(node):
             self._confirm_delete(item)
         else:
             super().keyPressEvent(event)

@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from geoconn_app.engine import recipes, runner
-from geoconn_app.engine.contract import Algorithm
+from geoconn_app.engine.contract import Algorithm, Simulator
 from geoconn_app.engine.options import Parameters
 from geoconn_app.engine.progress import Progress
 from geoconn_app.engine.warmup import Warmup
@@ -32,6 +32,8 @@ class Runs(QObject):
 
     def start(self, algorithm: Algorithm, parameters: Parameters) -> Job:
         work = partial(_when_compiled, self._warmup, partial(runner.run, algorithm, parameters))
+        if isinstance(algorithm, Simulator) and algorithm.makes_images and dict(parameters)["realizations"] == 1:
+            return self._jobs.start(algorithm.title, work, self._collect_image)
         return self._jobs.start(algorithm.title, work, self._collect)
 
     def open_example(self, recipe: recipes.Recipe) -> Job:
@@ -53,6 +55,12 @@ class Runs(QObject):
             project.edit(item)
         if ended:
             del self._growing[job]
+
+    def _collect_image(self, job: Job) -> None:
+        if job.state == "done":
+            image = job.result.as_image()
+            self._workspace.project.add(image)
+            self.arrived.emit(image)
 
     def _stage(self, job: Job) -> None:
         if job.state != "done":

@@ -26,9 +26,7 @@ class StartPage(QWidget):
         own = column(Text("Start from your own data", "heading"), spacing=4)
         own.addLayout(column(self.import_button, self.open_button, self.grid_button, spacing=0))
         own.addLayout(column(Text("You can also drop files anywhere on this window.", "muted"), None))
-        lower = row(
-            own, column(Text("Recent projects", "heading"), self._recent, None, spacing=4), spacing=14
-        )
+        lower = row(own, column(Text("Recent projects", "heading"), self._recent, None, spacing=4), spacing=14)
         lower.setStretch(0, 1)
         lower.setStretch(1, 1)
         upper = column(Text("Start from an example", "heading"), self._card_grid(), spacing=10)

@@ -21,12 +21,8 @@ class Tones(NamedTuple):
     good: str
 
 
-LIGHT = Tones(
-    "#f3f5f8", "#ffffff", "#d3d9e2", "#1d2633", "#5f6c7e", "#1a68c9", "#dce9fa", "#bb2d1b", "#12714a"
-)
-DARK = Tones(
-    "#22272f", "#181c22", "#3b434f", "#e4e8ee", "#9aa6b6", "#3d85e0", "#28405f", "#ff9080", "#5fd0a0"
-)
+LIGHT = Tones("#f3f5f8", "#ffffff", "#d3d9e2", "#1d2633", "#5f6c7e", "#1a68c9", "#dce9fa", "#bb2d1b", "#12714a")
+DARK = Tones("#22272f", "#181c22", "#3b434f", "#e4e8ee", "#9aa6b6", "#3d85e0", "#28405f", "#ff9080", "#5fd0a0")
 
 # One grey that reads on both themes, so that icons need not be redrawn when the theme changes.
 _ICON_GREY = "#778599"

@@ -30,9 +30,7 @@ class Dataset(Item):
             return self.properties[0]
         if not self.properties:
             raise GeoConnError(f"“{self.name}” has no property. Choose data that have values.")
-        raise GeoConnError(
-            f"“{self.name}” has several properties: {self._listing()}. Name one, as in FILE::NAME."
-        )
+        raise GeoConnError(f"“{self.name}” has several properties: {self._listing()}. Name one, as in FILE::NAME.")
 
     @property
     def values(self) -> Array:
@@ -57,7 +55,7 @@ class Image(Dataset):
     def of_array(cls, values: ArrayLike, grid: Grid | None = None, name: str = "array") -> "Image":
         """An image of values indexed [k, j, i], or [j, i] for a map. NaN marks cells without data."""
         if isinstance(values, np.ma.MaskedArray):
-            values = values.astype(np.float64).filled(np.nan)
+            values = np.ma.filled(values.astype(np.float64), np.nan)
         values = np.asarray(values)
         if values.ndim not in (2, 3):
             raise GeoConnError(f"An image is shaped (ny, nx) or (nz, ny, nx), not {values.shape}.")

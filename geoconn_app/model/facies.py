@@ -66,9 +66,7 @@ class Legend:
         table = np.zeros(UNKNOWN + 1, bool)
         for code in codes:
             if code not in self.codes:
-                raise GeoConnError(
-                    f"There is no facies {code}. Choose among {self.describe_codes()}.", "facies"
-                )
+                raise GeoConnError(f"There is no facies {code}. Choose among {self.describe_codes()}.", "facies")
             table[self.codes.index(code)] = True
         return table
 

@@ -28,7 +28,7 @@ class Grid:
     spacing: Vector
 
     def __init__(
-        self, shape: Sequence[int], origin: Sequence[float] = (0, 0, 0), spacing: Sequence[float] = (1, 1, 1)
+        self, shape: Sequence[float], origin: Sequence[float] = (0, 0, 0), spacing: Sequence[float] = (1, 1, 1)
     ) -> None:
         counts = _three(shape, 1, "size")
         if any(count < 1 or count != int(count) for count in counts):

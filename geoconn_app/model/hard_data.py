@@ -59,9 +59,7 @@ def _grid_points(name: str, positions: Array, facies: Array, grid: Grid, legend:
     positions, facies = positions[inside], facies[inside]
     cells = grid.cells_of(positions)
     places = grid.flat_indices(cells)
-    nearest_first = np.argsort(
-        (((positions - grid.centres(cells)) / grid.spacing) ** 2).sum(axis=1), kind="stable"
-    )
+    nearest_first = np.argsort((((positions - grid.centres(cells)) / grid.spacing) ** 2).sum(axis=1), kind="stable")
     taken, winners = np.unique(places[nearest_first], return_index=True)
     hard = np.full(grid.array_shape, UNKNOWN, np.uint8)
     hard.ravel()[taken] = facies[nearest_first[winners]]

@@ -52,9 +52,7 @@ def _completed(table: Array, legend: Legend, option: str) -> Array:
         )
     wrong = table[(table < -1e-6) | (table > 1 + 1e-6)]
     if len(wrong):
-        raise GeoConnError(
-            f"Probabilities and proportions run from 0 to 1, and {wrong[0]:g} does not.", option
-        )
+        raise GeoConnError(f"Probabilities and proportions run from 0 to 1, and {wrong[0]:g} does not.", option)
     if table.shape[1] < len(legend):
         table = np.column_stack([np.maximum(1 - table.sum(axis=1), 0), table])
     totals = table.sum(axis=1, keepdims=True)

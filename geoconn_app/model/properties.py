@@ -54,9 +54,7 @@ class Property:
             return self.data, self.legend
         codes = _whole_codes(self.data)
         if codes is None:
-            raise GeoConnError(
-                f"“{self.name}” holds fractions, not facies codes. Choose a property of whole numbers."
-            )
+            raise GeoConnError(f"“{self.name}” holds fractions, not facies codes. Choose a property of whole numbers.")
         if not 0 < len(codes) <= MAX_FACIES:
             raise GeoConnError(
                 f"“{self.name}” has {len(codes):,} different values. Facies need from 1 to {MAX_FACIES}."

@@ -13,9 +13,7 @@ def fits_cell_for_cell(source: Grid, grid: Grid, axes: int = 3) -> bool:
     if source.shape[:axes] != grid.shape[:axes]:
         return False
     corners = np.array([source.origin, source.far_corner]) - [grid.origin, grid.far_corner]
-    return source == Grid(source.shape) or bool(
-        np.all((np.abs(corners) < 0.01 * np.array(grid.spacing))[:, :axes])
-    )
+    return source == Grid(source.shape) or bool(np.all((np.abs(corners) < 0.01 * np.array(grid.spacing))[:, :axes]))
 
 
 def values_on(grid: Grid, data: Image | PointSet, option: str) -> list[Array]:
@@ -29,12 +27,9 @@ def values_on(grid: Grid, data: Image | PointSet, option: str) -> list[Array]:
     if fits_cell_for_cell(data.grid, grid, axes):
         return [np.broadcast_to(each.values, grid.array_shape).astype(np.float32) for each in data.properties]
     places = [
-        _places_along(axis, data.grid, grid) if axis < axes else np.zeros(grid.shape[2], int)
-        for axis in range(3)
+        _places_along(axis, data.grid, grid) if axis < axes else np.zeros(grid.shape[2], int) for axis in range(3)
     ]
-    if any(
-        along.min() < 0 or along.max() >= count for along, count in zip(places, data.grid.shape, strict=True)
-    ):
+    if any(along.min() < 0 or along.max() >= count for along, count in zip(places, data.grid.shape, strict=True)):
         raise GeoConnError(
             f"“{data.name}” ({data.grid.describe_size()} cells, {data.grid.describe_extent()}) does not cover the "
             f"grid ({grid.describe_size()} cells, {grid.describe_extent()}). Give it on the grid being simulated.",
@@ -58,8 +53,4 @@ def _scatter(grid: Grid, points: PointSet, values: Array, option: str) -> Array:
     cells = grid.flat_indices(grid.cells_of(points.positions[used]))
     counts = np.bincount(cells, minlength=grid.cell_count)
     sums = np.bincount(cells, values[used], grid.cell_count)
-    return (
-        np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)
-        .astype(np.float32)
-        .reshape(grid.array_shape)
-    )
+    return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan).astype(np.float32).reshape(grid.array_shape)

@@ -10,7 +10,15 @@ PAPER = {"grid": "100x100", "template_nodes": (100, 60, 20), "servo": 0, "facies
 
 
 def connect(image, points, realizations=5, **options):
-    return gc.run("connectivity", "snesim", training_image=image, connect=points, realizations=realizations, seed=1, **options)
+    return gc.run(
+        "connectivity",
+        "snesim",
+        training_image=image,
+        connect=points,
+        realizations=realizations,
+        seed=1,
+        **options,
+    )
 
 
 def assert_connected(ensemble, points, codes):
@@ -70,7 +78,10 @@ def test_the_preview_gives_g_and_replicates(strebelle):
     ("options", "message"),
     [
         ({"points": "10,10 500,10"}, r"P2 \(500, 10\) is outside the grid, which spans x 0 to 150.*Move"),
-        ({"hard_data": gc.PointSet.of_arrays([(10.2, 10.7)], [0])}, r"P1 \(10, 10\) lies on a hard datum.*Move"),
+        (
+            {"hard_data": gc.PointSet.of_arrays([(10.2, 10.7)], [0])},
+            r"P1 \(10, 10\) lies on a hard datum.*Move",
+        ),
         ({"points": "10,10"}, "at least two points"),
         ({"points": "10,10 a,b"}, "Cannot read “a,b” as a point"),
         ({"points": None}, "at least two points"),
@@ -87,7 +98,7 @@ def test_mistakes_are_named(channels, options, message):
 @pytest.mark.parametrize("method", ["auto", "path"])
 def test_a_connection_that_the_image_cannot_make(method):
     lenses = gc.run("training-image", grid="200x150", bodies="lenses", proportion=0.08, seed=1)
-    with pytest.raises(gc.GeoConnError, match=r"cannot connect P2 \(30, 110\) to P1 \(30, 10\).*Use an image with"):
+    with pytest.raises(gc.GeoConnError, match=r"cannot connect P1 \(30, 10\) to P2 \(30, 110\).*Use an image with"):
         connect(lenses, "30,10 30,110", grid="60x120", method=method)
 
 

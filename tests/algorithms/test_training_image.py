@@ -19,7 +19,9 @@ def test_the_proportion_is_reached(grid, bodies):
 
 
 def test_sizes_are_in_world_units_and_follow_the_azimuth():
-    values = draw(grid="200x150x30", spacing=(5, 10, 2), width=60, thickness=12, sinuosity=1, azimuth=0, proportion=0.05)
+    values = draw(
+        grid="200x150x30", spacing=(5, 10, 2), width=60, thickness=12, sinuosity=1, azimuth=0, proportion=0.05
+    )
     assert run_length(values, 2) == 150
     assert 30 < 5 * run_length(values, 3) < 65
     assert 6 < 2 * run_length(values, 1) < 13

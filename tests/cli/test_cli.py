@@ -29,7 +29,13 @@ def test_a_connected_run_matches_python(geoconn):
         "--facies 20 --realizations 3 --seed 5 --workers 2 --out runs.npy --json",
     )
     grid = gc.Grid((60, 40, 1), (100, 200, 0), (2, 3, 1))
-    options = {"grid": grid, "connect": [(110, 260), (200, 270)], "facies": [20], "realizations": 3, "seed": 5}
+    options = {
+        "grid": grid,
+        "connect": [(110, 260), (200, 270)],
+        "facies": [20],
+        "realizations": 3,
+        "seed": 5,
+    }
     assert (status, json.loads(out)["realizations"]) == (0, 3)
     assert np.array_equal(np.load("runs.npy"), gc.run("connectivity snesim", training_image="image.gslib", **options))
     assert np.load("runs.npy").shape == (3, 1, 40, 60)
@@ -66,8 +72,14 @@ def test_a_recipe_reads_beside_itself(geoconn, tmp_path):
     [
         ("run snesim --out out.npy", "--training-image: This is required"),
         ("run snesim --training-image gone.gslib --out out.npy", "gone.gslib: No such file"),
-        ("run snesim --training-image image.gslib --grid 10by10 --out out.npy", "--grid: Cannot read “10by10”"),
-        ("run snesim --training-image image.gslib --realizations 0 --out out.npy", "--realizations: This should be"),
+        (
+            "run snesim --training-image image.gslib --grid 10by10 --out out.npy",
+            "--grid: Cannot read “10by10”",
+        ),
+        (
+            "run snesim --training-image image.gslib --realizations 0 --out out.npy",
+            "--realizations: This should be",
+        ),
         ("run snesim --training-image image.gslib --out out.doc", "Cannot tell a format"),
         ("run snesim --training-image image.gslib --out gone/out.npy", "folder gone does not exist"),
         ("run nothing", "no algorithm “nothing”"),

@@ -46,7 +46,10 @@ def test_midpoint_walkers_take_detours_but_leave_no_dead_arm():
     body = np.zeros((1, 20, 11), bool)
     body[0, 8, :] = body[0, 0, :] = body[0, :8, [0, 10]] = True
     body[0, 8:, 5] = True  # A dead arm, all of it midway between the ends.
-    ends, rng = (site("", (0, 8, 0), body.shape).cells, site("", (0, 8, 10), body.shape).cells), np.random.default_rng(0)
+    ends, rng = (
+        (site("", (0, 8, 0), body.shape).cells, site("", (0, 8, 10), body.shape).cells),
+        np.random.default_rng(0),
+    )
     assert {len(midpoint_path(body, *ends, rng)) for _ in range(200)} == {11, 27}
     assert {len(shortest_path(body, *ends, rng)) for _ in range(50)} == {11}
 
@@ -69,4 +72,7 @@ def test_the_paper_s_connectivity_and_order_of_points(strebelle):
     a, b, c = site("A", (0, 30, 30), shape), site("B", (0, 70, 70), shape), site("C", (0, 60, 20), shape)
     assert find_link(a, (b,), shape, donors).probability == pytest.approx(0.228, abs=5e-4)
     links = find_links((a, b, c), shape, donors, "nearest")
-    assert [(link.site.name, [s.name for s in link.earlier]) for link in links] == [("C", ["A"]), ("B", ["A", "C"])]
+    assert [(link.site.name, [s.name for s in link.earlier]) for link in links] == [
+        ("C", ["A"]),
+        ("B", ["A", "C"]),
+    ]

@@ -3,7 +3,6 @@ import numpy as np
 import pytest
 
 from geoconn_app.core.ellipsoid import Ellipsoid
-
 from geoconn_app.core.mps.steering import steer, steering
 from geoconn_app.core.mps.transforms import Transform, classify
 

@@ -43,7 +43,11 @@ def test_a_seed_that_was_drawn_is_recorded(channels):
 
 
 def test_a_broken_plugin_is_reported_and_the_rest_work():
-    targets = {"broken": "no_such_module:X", "wrong": "math:pi", "snesim": "geoconn_app.algorithms.snesim:ALGORITHM"}
+    targets = {
+        "broken": "no_such_module:X",
+        "wrong": "math:pi",
+        "snesim": "geoconn_app.algorithms.snesim:ALGORITHM",
+    }
     registry = Registry([EntryPoint(name, target, GROUP) for name, target in targets.items()])
     assert [algorithm.name for algorithm in registry.algorithms()] == ["snesim"]
     assert set(registry.failures) == {"broken", "wrong"}

@@ -81,7 +81,7 @@ def test_no_data(read, mark):
 def test_several_properties_are_picked_by_name(read):
     assert read("2 1 1\n2\na\nb, c\n1 5\n2 6\n", "::b, c").values.ravel().tolist() == [5, 6]
     assert read(zipped(one=GRID, two=GRID.replace("\n0", "\n9")), "::two").values[0, 0, 0] == 9
-    with pytest.raises(gc.GeoConnError, match="no property “c”. It has “a”, “b”"):
+    with pytest.raises(gc.GeoConnError, match=r"no property “c”\. It has “a”, “b”"):
         read("2 1 1\n2\na\nb\n1 5\n2 6\n", "::c")
 
 
@@ -159,7 +159,10 @@ def test_public_images(data, name, shape, codes):
 
 
 def test_public_points_fall_on_their_reference(data):
-    samples, reference = gc.read(data / "points/walker_lake_samples.sgems"), gc.read(data / "images/walker_lake_reference.sgems")
+    samples, reference = (
+        gc.read(data / "points/walker_lake_samples.sgems"),
+        gc.read(data / "images/walker_lake_reference.sgems"),
+    )
     i, j, k = reference.grid.cells_of(samples.positions).T
     assert np.count_nonzero(reference.values[k, j, i] == samples.values) == 85
     assert len(gc.read(data / "points/kasted_wells.dat")) == 112

@@ -15,11 +15,25 @@ def project(volume, utm_grid):
     wells = gc.PointSet.of_arrays(utm_grid.centres([(1, 2, 3), (4, 5, 6)]), [1, 20], name="Puits/é")
     points = [tuple(utm_grid.centres(cell)) for cell in [(10, 4, 5), (12, 24, 4)]]
     constraints = Constraints(labelled((group_of(points, True),)), name="Tracer")
-    options = {"grid": utm_grid, "hard_data": wells, "constraints": constraints, "realizations": 3, "method": "path"}
+    options = {
+        "grid": utm_grid,
+        "hard_data": wells,
+        "constraints": constraints,
+        "realizations": 3,
+        "method": "path",
+    }
     ensemble = gc.run("connectivity snesim", training_image=volume, seed=1, **options)
     others = Constraints((group_of("1,2 3,4,5:6 west", False),), name="<b>Other</b>")
     project = gc.Project()
-    for item in (volume, gc.Image(utm_grid), wells, constraints, others, ensemble, gc.run("ensemble-maps", input=ensemble)):
+    for item in (
+        volume,
+        gc.Image(utm_grid),
+        wells,
+        constraints,
+        others,
+        ensemble,
+        gc.run("ensemble-maps", input=ensemble),
+    ):
         project.add(item)
     return project
 

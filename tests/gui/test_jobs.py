@@ -86,9 +86,7 @@ def test_saving_on_the_way_out_keeps_the_finished_realizations(running, tmp_path
     running.window.close()
     running.answer("Save")
     running.wait_until(lambda: not running.window.isVisible())
-    assert [len(item) for item in load_project(tmp_path / "kept.geoconn") if isinstance(item, Ensemble)] == [
-        3
-    ]
+    assert [len(item) for item in load_project(tmp_path / "kept.geoconn") if isinstance(item, Ensemble)] == [3]
 
 
 def test_a_failed_save_keeps_the_window_open(user, tmp_path):
@@ -118,9 +116,7 @@ def test_a_run_does_not_follow_into_a_new_project(running):
 
 
 def test_a_faulty_plugin_fails_its_own_job_with_details(open_window):
-    faulty = Analysis(
-        name="faulty", title="Faulty", summary="", parameters=Parameters, compute=lambda *_: 1 / 0
-    )
+    faulty = Analysis(name="faulty", title="Faulty", summary="", parameters=Parameters, compute=lambda *_: 1 / 0)
     user = open_window(registry_of(faulty, SimpleNamespace(name="broken")))
     user.add(stripes())
     assert "“broken” could not be loaded" in user.window.algorithms.failures.text()

@@ -7,9 +7,7 @@ from tests.gui.user import stripes
 
 def complaints(user):
     panel = user.window.algorithms
-    return " ".join(
-        label.text() for label in (panel.warning, *panel.form.problems.values()) if label.isVisible()
-    )
+    return " ".join(label.text() for label in (panel.warning, *panel.form.problems.values()) if label.isVisible())
 
 
 def test_a_point_outside_the_grid(user):

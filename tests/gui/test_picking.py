@@ -35,9 +35,7 @@ def cells_on_screen(user, count):
     picture, scale, found = canvas.grabFramebuffer(), canvas.devicePixelRatioF(), []
     assert scale == float(os.environ.get("QT_SCALE_FACTOR", scale))
     for x, y in np.random.default_rng(0).integers(5, np.array(canvas.pixels) - 5, (3000, 2)).tolist():
-        around = {
-            picture.pixel(int(x * scale) + dx, int(y * scale) + dy) for dx in (-2, 0, 2) for dy in (-2, 0, 2)
-        }
+        around = {picture.pixel(int(x * scale) + dx, int(y * scale) + dy) for dx in (-2, 0, 2) for dy in (-2, 0, 2)}
         red, green, blue, _ = picture.pixelColor(int(x * scale), int(y * scale)).getRgb()
         if len(around) == 1 and around != {picture.pixel(0, 0)} and blue > 100 * min(SHADES):
             found.append((QPoint(x, y), round(15 * red / blue) + 15 * round(15 * green / blue)))
@@ -65,9 +63,7 @@ def test_a_click_picks_the_cell_drawn_there(user, shape, mode):
         user.view.key.facies_chosen.emit(tuple(range(0, grid.cell_count, 4)))
     user.drag(QPoint(200, 200), QPoint(40, 12))
     seen = cells_on_screen(user, 60)
-    assert [grid.flat_indices(user.view.canvas.cell_at(QPointF(pixel))) for pixel, _ in seen] == [
-        n for _, n in seen
-    ]
+    assert [grid.flat_indices(user.view.canvas.cell_at(QPointF(pixel))) for pixel, _ in seen] == [n for _, n in seen]
     user.click_view(seen[0][0])
     [end] = user.window.points.groups[0].ends
     assert np.array_equal(grid.placed(end.position), grid.centres(grid.cells_at(seen[0][1])))
@@ -76,9 +72,7 @@ def test_a_click_picks_the_cell_drawn_there(user, shape, mode):
 def test_picking_at_a_display_scale_of_one_and_a_half(qapp):
     test = f"{__file__}::test_a_click_picks_the_cell_drawn_there"
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", test, "-k", "shape0 or slices"]
-    child = subprocess.run(
-        command, env=os.environ | {"QT_SCALE_FACTOR": "1.5"}, capture_output=True, text=True
-    )
+    child = subprocess.run(command, env=os.environ | {"QT_SCALE_FACTOR": "1.5"}, capture_output=True, text=True)
     assert "2 passed" in child.stdout, child.stdout + child.stderr
 
 

@@ -72,9 +72,7 @@ def test_an_imported_volume_and_an_empty_utm_grid(user, open_window, tmp_path):
     user.click(user.view.slices.switches[1])
     cells = [(3, 7, 3), (17, 8, 3)]
     user.pick(*cells)
-    assert [end.position for end in user.window.points.groups[0].ends] == [
-        tuple(grid.centres(c)) for c in cells
-    ]
+    assert [end.position for end in user.window.points.groups[0].ends] == [tuple(grid.centres(c)) for c in cells]
     ensemble = run_and_step(user, cells, 3)
     assert ensemble.grid == grid
     QTest.keyClick(user.view.canvas, Qt.Key.Key_Left)

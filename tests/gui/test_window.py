@@ -121,3 +121,26 @@ def test_the_layout_is_remembered(user, open_window):
     again.add(stripes())
     assert again.window.height() == 640
     assert again.window.tree.width() == pytest.approx(190, abs=3)
+
+
+def test_a_drawn_image_is_filed_as_a_training_image(user):
+    user.add(stripes())
+    user.window.algorithms.choose("training-image")
+    user.settle()
+    user.click(user.window.algorithms.run_button)
+    assert user.window.workspace.project.folder_of(user.scene.subject.item) == "Training images"
+    assert user.scene.subject.item.provenance.algorithm == "training-image"
+
+
+def test_the_search_ellipsoid_is_drawn(user):
+    user.add(stripes())
+    user.window.algorithms.choose("snesim", {"template_nodes": "30", "search_ranges": "3,1", "search_angles": "60"})
+    user.settle()
+    [ring] = user.view.canvas.overlay.rings
+    lengths = np.linalg.norm(ring, axis=1)
+    east, north, _ = ring[lengths.argmax()]
+    assert lengths.max() / lengths.min() == pytest.approx(3)
+    assert np.degrees(np.arctan(east / north)) == pytest.approx(60)
+    user.window.algorithms.choose("snesim", {})
+    user.settle()
+    assert user.view.canvas.overlay.rings is None

@@ -39,9 +39,7 @@ class Borrower:
             paths += [(number, chain) for chain in tree]
         return self.conditions.with_points(hard, rng), paths
 
-    def _add_path(
-        self, link: Link, targets: Array, hard: FaciesArray, rng: np.random.Generator, tick: Tick
-    ) -> Array:
+    def _add_path(self, link: Link, targets: Array, hard: FaciesArray, rng: np.random.Generator, tick: Tick) -> Array:
         known = self.conditions.permeable[hard]
         known.ravel()[self.conditions.points] = True
         free = hard == UNKNOWN if self.active is None else (hard == UNKNOWN) & self.active

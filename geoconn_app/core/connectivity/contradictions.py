@@ -32,9 +32,7 @@ def _refuse_impermeable(site: Site, possible: Array, hard: Array) -> None:
     if possible[site.cells].any():
         return
     if (hard[site.cells] == UNKNOWN).all():
-        raise GeoConnError(
-            f"{site.name} is outside the region being simulated. Move it, or widen the region."
-        )
+        raise GeoConnError(f"{site.name} is outside the region being simulated. Move it, or widen the region.")
     raise GeoConnError(
         f"{site.name} lies on a hard datum of a facies that is not permeable, such as shale. Move the point, "
         "correct the hard data, or count that facies as permeable."

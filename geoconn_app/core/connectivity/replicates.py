@@ -67,9 +67,9 @@ def find_links(
         return _distance(sites[one], sites[other], shape)
 
     ordered = [sites[place] for place in _greedy_order(len(sites), cost)]
-    return [
-        find_link(site, tuple(ordered[:place]), shape, donors) for place, site in enumerate(ordered) if place
-    ]
+    # g(d) counts from the first point, d being the lag to the second.
+    first = find_link(ordered[0], (ordered[1],), shape, donors)
+    return [first, *(find_link(ordered[n], tuple(ordered[:n]), shape, donors) for n in range(2, len(ordered)))]
 
 
 def find_link(site: Site, earlier: tuple[Site, ...], shape: tuple[int, ...], donors: Sequence[Donor]) -> Link:
@@ -81,9 +81,7 @@ def find_link(site: Site, earlier: tuple[Site, ...], shape: tuple[int, ...], don
         stride = max(donor.labels.size * len(targets) // 4 // _MAX_COMPARISONS, 1)
         cells, landings, count = _scan(donor.labels, anchors, targets, reach, stride)
         rows.append(
-            np.column_stack(
-                [np.full(len(cells), number, np.int32), cells, site.cells[landings].astype(np.int32)]
-            )
+            np.column_stack([np.full(len(cells), number, np.int32), cells, site.cells[landings].astype(np.int32)])
         )
         tested += count
     return Link(site, earlier, np.concatenate(rows), tested)
@@ -108,9 +106,7 @@ def _coordinates(cells: Array, shape: tuple[int, ...]) -> Array:
 
 
 @kernel
-def _scan(
-    labels: Array, anchors: Array, targets: Array, reach: Array, stride: int
-) -> tuple[Array, Array, int]:
+def _scan(labels: Array, anchors: Array, targets: Array, reach: Array, stride: int) -> tuple[Array, Array, int]:
     """Lay every `stride`-th permeable cell on an anchor, each anchor in turn, and look at the targets."""
     nz, ny, nx = labels.shape
     cells, landings = np.empty(labels.size, np.int32), np.empty(labels.size, np.int32)

@@ -46,16 +46,12 @@ def by_path(
     return None
 
 
-def connecting_paths(
-    facies: FaciesArray, conditions: Conditions, rng: np.random.Generator
-) -> list[tuple[int, Array]]:
+def connecting_paths(facies: FaciesArray, conditions: Conditions, rng: np.random.Generator) -> list[tuple[int, Array]]:
     """Shortest paths through a realization that meets the conditions."""
     labels = label_geobodies(conditions.permeable[facies])
     paths = []
     for number, requirement in enumerate(conditions.requirements):
         if requirement.connected:
             body = labels == shared_bodies(requirement.sites, labels.ravel())[0]
-            paths += [
-                (number, chain) for chain in connecting_tree(body, [s.cells for s in requirement.sites], rng)
-            ]
+            paths += [(number, chain) for chain in connecting_tree(body, [s.cells for s in requirement.sites], rng)]
     return paths

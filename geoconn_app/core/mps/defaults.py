@@ -44,7 +44,7 @@ def suggest(image: FaciesArray, facies_count: int, extent: Array, stretch: Array
 
 def correlation_lengths(image: FaciesArray, facies_count: int) -> Array:
     """Along each axis, in cells: the lag at which the variogram's first slope would reach its sill."""
-    side = round(_SAMPLED_CELLS ** (1 / max(np.count_nonzero(np.array(image.shape) > 1), 1)))
+    side = round(_SAMPLED_CELLS ** (1 / max(sum(size > 1 for size in image.shape), 1)))
     sample = image[tuple(slice(max(size - side, 0) // 2, (size + side) // 2) for size in image.shape)]
     sill = 1 - (proportions(sample, facies_count) ** 2).sum()
     lengths = np.empty(3)

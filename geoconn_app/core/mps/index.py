@@ -45,9 +45,7 @@ class Index(NamedTuple):
     facies_count: int
 
 
-def build_index(
-    source: Source, class_offsets: Sequence[Array], min_replicates: int, workers: int, tick: Tick
-) -> Index:
+def build_index(source: Source, class_offsets: Sequence[Array], min_replicates: int, workers: int, tick: Tick) -> Index:
     """Index the image with the template as each class lays it on the image, in cells."""
     share = 0.7 / len(class_offsets)
     scanned = [
@@ -60,9 +58,7 @@ def build_index(
         for number, patterns in enumerate(scanned)
         for word in range(index.class_starts[number], index.class_starts[number + 1])
     ]
-    tasks += [
-        partial(_tabulate, index, patterns, number, min_replicates) for number, patterns in enumerate(scanned)
-    ]
+    tasks += [partial(_tabulate, index, patterns, number, min_replicates) for number, patterns in enumerate(scanned)]
     map_in_threads(lambda task: task(), tasks[::-1], workers, part_of(tick, 0.7, 1))
     return index
 

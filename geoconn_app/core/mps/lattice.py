@@ -49,9 +49,7 @@ def nodes_of(layout: Layout, cells: Array) -> Array:
 
 def interior(layout: Layout, lattice: Array) -> Array:
     """A view of a lattice without its border."""
-    return lattice[
-        tuple(slice(edge, size - edge) for edge, size in zip(layout.border, layout.shape, strict=True))
-    ]
+    return lattice[tuple(slice(edge, size - edge) for edge, size in zip(layout.border, layout.shape, strict=True))]
 
 
 @inlined
@@ -59,10 +57,8 @@ def grid_cell(layout: Layout, node: int) -> int:
     """The flat index on the grid of a flat index in the lattice."""
     row, i = divmod(np.uint32(node), np.uint32(layout.shape[2]))
     k, j = divmod(row, np.uint32(layout.shape[1]))
-    row = (k - layout.border[0]) * layout.step[0] * layout.grid_shape[1] + (
-        j - layout.border[1]
-    ) * layout.step[1]
-    return row * layout.grid_shape[2] + (i - layout.border[2]) * layout.step[2]
+    row = (k - layout.border[0]) * layout.step[0] * layout.grid_shape[1] + (j - layout.border[1]) * layout.step[1]
+    return int(row * layout.grid_shape[2] + (i - layout.border[2]) * layout.step[2])
 
 
 @kernel
@@ -129,7 +125,7 @@ def around_lone_data(layout: Layout, lattice: FaciesArray, visits: Array, data: 
 def _mark_around_lone_data(facies: FaciesArray, data: Array) -> Array:
     """The squared distance to a lone datum, up to two cells from it and else 0. Empty if none is lone."""
     nz, ny, nx = facies.shape
-    marks = np.zeros((0, 0, 0), np.uint8)
+    marks: Array = np.zeros((0, 0, 0), np.uint8)
     for datum in data:
         row, i = divmod(datum, nx)
         k, j = divmod(row, ny)

@@ -51,9 +51,7 @@ def forget_indexes() -> None:
         _kept.clear()
 
 
-def estimate_bytes(
-    source: Source, levels: Sequence[Sequence[Array]], sampled: bool, tick: Tick = no_tick
-) -> int:
+def estimate_bytes(source: Source, levels: Sequence[Sequence[Array]], sampled: bool, tick: Tick = no_tick) -> int:
     """The peak memory of building these indexes: all of them, and the largest's patterns while it is built.
 
     Unless `sampled`, every pattern is taken to be distinct, which is an upper bound that costs nothing.
@@ -75,7 +73,7 @@ def _pattern_count(source: Source, offsets: Array, sampled: bool) -> int:
     inner = shape - 2 * scan_margins(source.image.shape, offsets, source.edges)[0]
     if not sampled:
         return int(inner.prod())
-    side = _SAMPLED_CENTRES ** (1 / max(np.count_nonzero(shape > 1), 1))
+    side = _SAMPLED_CENTRES ** (1 / max(int((shape > 1).sum()), 1))
     block = np.minimum(shape, side + 2 * np.abs(offsets).max(axis=0, initial=0)).astype(int)
     sample = source.image[tuple(map(slice, (shape - block) // 2, (shape + block) // 2))]
     if (sample == UNKNOWN).all():

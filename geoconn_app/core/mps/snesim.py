@@ -84,7 +84,7 @@ class Snesim:
         fits = np.empty(len(visits), np.int32)
         for part in _slices(sweep, visits, tick):
             measure_fit(sweep, visits[part], fits[part])
-        worst = visits[(fits <= np.quantile(fits, self.repair_share)) & (fits < sweep.index.node_count)]
+        worst = visits[(fits <= np.quantile(fits, self.repair_share)) & (fits < sweep.patterns.node_count)]
         erase_nodes(sweep, worst)
         for part in _slices(sweep, worst, tick):
             draw_nodes(sweep, worst[part], attempt)

@@ -26,9 +26,7 @@ class Steering(NamedTuple):
     tau_soft: float
 
 
-def steering(
-    targets: Array, servo: float, soft: Array | None = None, tau: tuple[float, ...] = (1, 1)
-) -> Steering:
+def steering(targets: Array, servo: float, soft: Array | None = None, tau: tuple[float, ...] = (1, 1)) -> Steering:
     targets = np.ascontiguousarray(np.atleast_2d(targets), np.float64)
     soft = np.empty(0) if soft is None else soft
     soft = np.ascontiguousarray(soft, np.float32).reshape(-1, targets.shape[1])
@@ -62,9 +60,7 @@ def allowing_for(steering: Steering, hard: FaciesArray, active: Array) -> Steeri
 
 
 @inlined
-def steer(
-    steering: Steering, counts: Array, cell: int, layer: int, tally: Array, probabilities: Array
-) -> None:
+def steer(steering: Steering, counts: Array, cell: int, layer: int, tally: Array, probabilities: Array) -> None:
     """Fill `probabilities`, up to a factor. `tally` counts the facies drawn so far in each layer."""
     _normalize(counts, probabilities)
     if len(steering.soft) and not np.isnan(steering.soft[cell, 0]):

@@ -24,7 +24,7 @@ class Sweep(NamedTuple):
     `classes` holds each grid cell's class of rotation and scaling, and is empty if there is one only.
     """
 
-    index: Index
+    patterns: Index
     layout: Layout
     steering: Steering
     classes: Array
@@ -48,7 +48,7 @@ def draw_nodes(sweep: Sweep, visits: Array, attempt: int) -> None:
         facies = _settled_facies(sweep, node, number)
         if facies == UNKNOWN or (len(soft) and soft[cell, facies] == 0):
             informed = _gather_event(sweep, node, 0)
-            count_replicates(sweep.index, number, informed, sweep.min_replicates, sweep.work)
+            count_replicates(sweep.patterns, number, informed, sweep.min_replicates, sweep.work)
             steer(sweep.steering, sweep.work.counts, cell, layer, sweep.tally, sweep.probabilities)
             facies = pick(sweep.probabilities, visit_uniform(visits[turn], attempt))
         sweep.nodes[node] = facies
@@ -66,7 +66,7 @@ def erase_nodes(sweep: Sweep, visits: Array) -> None:
 @hot_kernel
 def measure_fit(sweep: Sweep, visits: Array, fits: Array) -> None:
     """For each visited node, how far into the template the image has its facies with its neighbours'."""
-    index, event = sweep.index, sweep.work.event
+    index, event = sweep.patterns, sweep.work.event
     for turn in range(len(visits)):
         node = visited_cell(visits[turn])
         event[0] = index.node_count * index.facies_count + sweep.nodes[node]
@@ -88,19 +88,19 @@ def _locate(sweep: Sweep, node: int) -> tuple[int, int, int]:
 
 @inlined
 def _settled_facies(sweep: Sweep, node: int, number: int) -> int:
-    facies_count = sweep.index.facies_count
+    facies_count = sweep.patterns.facies_count
     event, weight = 0, 1
-    for near in range(sweep.index.settled_nodes):
+    for near in range(sweep.patterns.settled_nodes):
         event += weight * min(sweep.nodes[np.uint64(node + sweep.layout.offsets[near])], facies_count)
         weight *= facies_count + 1
-    return sweep.index.settled[np.uint64(number), np.uint64(event)]
+    return sweep.patterns.settled[np.uint64(number), np.uint64(event)]
 
 
 @inlined
 def _gather_event(sweep: Sweep, node: int, informed: int) -> int:
     """Add the informed neighbours to `work.event`, without a branch: which they are is random."""
-    for near in range(sweep.index.node_count):
+    for near in range(sweep.patterns.node_count):
         facies = sweep.nodes[np.uint64(node + sweep.layout.offsets[near])]
-        sweep.work.event[np.uint64(informed)] = near * sweep.index.facies_count + facies
+        sweep.work.event[np.uint64(informed)] = near * sweep.patterns.facies_count + facies
         informed += facies != UNKNOWN
     return informed

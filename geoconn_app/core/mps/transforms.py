@@ -64,8 +64,6 @@ def _bins(values: Array, count: int) -> tuple[Array, Array]:
     distinct = np.unique(values)
     if len(distinct) <= count:
         return distinct, np.searchsorted(distinct, values)
-    classes = np.minimum((values - distinct[0]) / (distinct[-1] - distinct[0]) * count, count - 1).astype(
-        np.int64
-    )
+    classes = np.minimum((values - distinct[0]) / (distinct[-1] - distinct[0]) * count, count - 1).astype(np.int64)
     sizes = np.bincount(classes, minlength=count)
     return np.bincount(classes, values, count) / np.maximum(sizes, 1), classes

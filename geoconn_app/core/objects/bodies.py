@@ -44,13 +44,9 @@ class Channel:
         else:
             line += through[:2] + rng.uniform(-0.6, 0.6, 2) * radius
         depth = np.zeros(box.counts[1::-1])
-        _stamp_discs(line, radius, box.spacing, depth)
+        _stamp_ribbon(line, radius, box.spacing, depth)
         thickness = max(self.thickness * scale, box.spacing[2])
-        top = (
-            rng.uniform(0, box.size[2] + thickness)
-            if through is None
-            else through[2] + rng.uniform(0, thickness / 2)
-        )
+        top = rng.uniform(0, box.size[2] + thickness) if through is None else through[2] + rng.uniform(0, thickness / 2)
         rows, columns = np.nonzero(depth)
         base = top - np.maximum(thickness * np.sqrt(depth[rows, columns]), box.spacing[2])
         return _columns(box, rows, columns, base, np.full_like(base, top))
@@ -85,18 +81,10 @@ class Lens:
 
     def cells(self, box: Box, rng: np.random.Generator, through: Array | None = None) -> Array:
         """One random lens as flat cell indices, anywhere or `through` a position."""
-        half = (
-            np.array([self.length, self.width, self.thickness])
-            / 2
-            * rng.uniform(1 - _SIZE_SPREAD, 1 + _SIZE_SPREAD)
-        )
-        half = np.maximum(
-            half, 0.6 * np.array([box.spacing[:2].max(), box.spacing[:2].max(), box.spacing[2]])
-        )
+        half = np.array([self.length, self.width, self.thickness]) / 2 * rng.uniform(1 - _SIZE_SPREAD, 1 + _SIZE_SPREAD)
+        half = np.maximum(half, 0.6 * np.array([box.spacing[:2].max(), box.spacing[:2].max(), box.spacing[2]]))
         azimuth = np.radians(self.azimuth + rng.normal(0, 6))
-        axes = np.array(
-            [[np.sin(azimuth), np.cos(azimuth), 0], [np.cos(azimuth), -np.sin(azimuth), 0], [0, 0, 1]]
-        )
+        axes = np.array([[np.sin(azimuth), np.cos(azimuth), 0], [np.cos(azimuth), -np.sin(azimuth), 0], [0, 0, 1]])
         reach = np.linalg.norm(axes.T * half, axis=1)
         if through is None:
             centre = rng.uniform(-reach, box.size + reach)
@@ -123,14 +111,16 @@ def _columns(box: Box, rows: Array, columns: Array, base: Array, top: Array) -> 
 
 
 @kernel
-def _stamp_discs(line: Array, radius: float, spacing: Array, depth: Array) -> None:
+def _stamp_ribbon(line: Array, radius: float, spacing: Array, depth: Array) -> None:
     """Set `depth` to 1 − (d / radius)² within `radius` of the line."""
     ny, nx = depth.shape
-    for point in range(len(line)):
+    for point in range(len(line) - 1):
         x, y = line[point, 0], line[point, 1]
-        for j in range(max(int((y - radius) / spacing[1]), 0), min(int((y + radius) / spacing[1]) + 1, ny)):
-            for i in range(
-                max(int((x - radius) / spacing[0]), 0), min(int((x + radius) / spacing[0]) + 1, nx)
-            ):
-                squared = ((i + 0.5) * spacing[0] - x) ** 2 + ((j + 0.5) * spacing[1] - y) ** 2
+        dx, dy = line[point + 1, 0] - x, line[point + 1, 1] - y
+        reach = radius + np.hypot(dx, dy)
+        for j in range(max(int((y - reach) / spacing[1]), 0), min(int((y + reach) / spacing[1]) + 1, ny)):
+            for i in range(max(int((x - reach) / spacing[0]), 0), min(int((x + reach) / spacing[0]) + 1, nx)):
+                east, north = (i + 0.5) * spacing[0] - x, (j + 0.5) * spacing[1] - y
+                along = min(max((east * dx + north * dy) / (dx * dx + dy * dy), 0.0), 1.0)
+                squared = (east - along * dx) ** 2 + (north - along * dy) ** 2
                 depth[j, i] = max(depth[j, i], 1 - squared / radius**2)

@@ -36,9 +36,7 @@ def draw_bodies(
 
 
 class _Placing:
-    def __init__(
-        self, family: Family, box: Box, facies: Array, data: Array, rng: np.random.Generator
-    ) -> None:
+    def __init__(self, family: Family, box: Box, facies: Array, data: Array, rng: np.random.Generator) -> None:
         self._family, self._box, self._facies, self._data, self._rng = family, box, facies, data, rng
 
     def cover_data(self, tick: Tick) -> None:
@@ -46,15 +44,9 @@ class _Placing:
         for cell in self._rng.permutation(np.flatnonzero(self._data == self._family.facies)):
             tick(0)
             if self._facies[cell] != self._family.facies:
-                position = (
-                    np.array(np.unravel_index(cell, self._box.counts[::-1]))[::-1] + 0.5
-                ) * self._box.spacing
-                bodies = (
-                    self._family.body.cells(self._box, self._rng, position) for _ in range(_PATIENCE // 4)
-                )
-                self._add(
-                    next((body for body in bodies if cell in body and self._fits(body)), np.array([cell]))
-                )
+                position = (np.array(np.unravel_index(cell, self._box.counts[::-1]))[::-1] + 0.5) * self._box.spacing
+                bodies = (self._family.body.cells(self._box, self._rng, position) for _ in range(_PATIENCE // 4))
+                self._add(next((body for body in bodies if cell in body and self._fits(body)), np.array([cell])))
 
     def reach_proportion(self, tick: Tick) -> None:
         wanted = self._family.proportion * len(self._facies)
@@ -62,9 +54,7 @@ class _Placing:
         failures = 0
         while missing > _CLOSE_ENOUGH * len(self._facies) and failures < _PATIENCE:
             tick(1 - missing / wanted)
-            body = min(
-                (self._family.body.cells(self._box, self._rng) for _ in range(_CANDIDATES)), key=self._overlap
-            )
+            body = min((self._family.body.cells(self._box, self._rng) for _ in range(_CANDIDATES)), key=self._overlap)
             gain = np.count_nonzero(self._facies[body] == 0)
             # The last body may overshoot by more and more, as the tries go on, up to what is missing.
             allowed = missing * (1 + (failures / _PATIENCE) ** 2) + _CLOSE_ENOUGH * len(self._facies)

@@ -113,9 +113,7 @@ class AlgorithmPanel(QWidget):
         self.run_button.setToolTip("Run the algorithm (Ctrl+Enter)")
         self.run_button.setShortcut("Ctrl+Return")
         self.run_button.clicked.connect(self._run)
-        self._page = column(
-            self.failures, self.summary, self._simulator_row, self.form, self.notes, None, spacing=5
-        )
+        self._page = column(self.failures, self.summary, self._simulator_row, self.form, self.notes, None, spacing=5)
         self._page.setContentsMargins(0, 0, 2, 0)
         self._area = scrolling(boxed(self._page))
         header = row(Text("Algorithm", "heading"), self.list, spacing=10)
@@ -193,7 +191,7 @@ class AlgorithmPanel(QWidget):
         self.run_button.setEnabled(self.algorithm is not None and not problems)
         if preview.legend is not None:
             self.form.offer_facies(preview.legend)
-        self.previewed.emit(preview.links)
+        self.previewed.emit(preview)
 
     def _run(self) -> None:
         if self.algorithm is None:

@@ -104,8 +104,6 @@ class Form(QWidget):
         button.setStyleSheet("QToolButton:checked { background: none; border-color: transparent; }")
         button.setCursor(Qt.CursorShape.PointingHandCursor)
         button.toggled.connect(body.setVisible)
-        button.toggled.connect(
-            lambda on: button.setIcon(theme.icon("chevron-down" if on else "chevron-right"))
-        )
+        button.toggled.connect(lambda on: button.setIcon(theme.icon("chevron-down" if on else "chevron-right")))
         body.hide()
         return button

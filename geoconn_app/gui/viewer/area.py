@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QApplication, QSplitter, QWidget
 
+from geoconn_app.engine.contract import Preview
 from geoconn_app.gui.viewer.camera import Camera
 from geoconn_app.gui.viewer.panel import ViewPanel
 from geoconn_app.model.constraints import Group
@@ -58,6 +59,11 @@ class ViewArea(QSplitter):
         self._marks = groups, picking
         for panel in self.panels:
             panel.mark(groups, picking)
+
+    def outline(self, preview: Preview) -> None:
+        """Draw the form's ellipsoid, if it has one."""
+        for panel in self.panels:
+            panel.canvas.overlay.outline(preview.ellipsoid, preview.grid)
 
     def follow(self, change: Change, item: Item) -> None:
         for panel in self.panels:

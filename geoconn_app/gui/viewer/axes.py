@@ -33,9 +33,7 @@ def paint_axes(painter: QPainter, grid: Grid, camera: Camera, size: Pixels) -> N
         _paint_flat_axes(painter, grid, camera, size, other_axes(grid.flat_axis))
 
 
-def _paint_flat_axes(
-    painter: QPainter, grid: Grid, camera: Camera, size: Pixels, axes: tuple[int, int]
-) -> None:
+def _paint_flat_axes(painter: QPainter, grid: Grid, camera: Camera, size: Pixels, axes: tuple[int, int]) -> None:
     """Rulers along the bottom and left of the grid, which stay in sight when the view is zoomed in."""
     across, up = axes
     far = np.array(grid.far_corner)

@@ -31,7 +31,7 @@ class Canvas(QVTKRenderWindowInteractor):
         self._renderer = vtkRenderer()
         self.GetRenderWindow().SetMultiSamples(0)
         self.GetRenderWindow().AddRenderer(self._renderer)
-        self._overlay = Overlay(self)
+        self.overlay = Overlay(self)
         self.setMinimumSize(200, 160)
 
     @property
@@ -71,7 +71,7 @@ class Canvas(QVTKRenderWindowInteractor):
         super().paintGL()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._overlay.resize(event.size())
+        self.overlay.resize(event.size())
         if self._framed:
             self.frame_grid()
         super().resizeEvent(event)
@@ -136,5 +136,5 @@ class Canvas(QVTKRenderWindowInteractor):
             lens.SetParallelScale(self.camera.reach)
             self._renderer.SetUseFXAA(not self.camera.flat)  # On a map it would blur the cells.
             self._renderer.ResetCameraClippingRange()
-        self._overlay.follow(self.scene, self.camera)
+        self.overlay.follow(self.scene, self.camera)
         self.update()

@@ -1,4 +1,4 @@
-"""What Qt paints over the rendered scene: axes, wells on maps, and the labelled points."""
+"""What Qt paints over the rendered scene: axes, wells on maps, the ellipsoid and the labelled points."""
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -6,12 +6,13 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 from geoconn_app.core.arrays import Array
+from geoconn_app.core.ellipsoid import Ellipsoid
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.gui.viewer.axes import paint_axes
 from geoconn_app.gui.viewer.camera import Camera, extent
 from geoconn_app.gui.viewer.colours import group_colour
 from geoconn_app.gui.viewer.scene import Scene
-from geoconn_app.gui.viewer.shapes import Dots
+from geoconn_app.gui.viewer.shapes import Dots, ellipsoid_rings
 from geoconn_app.model.constraints import End
 from geoconn_app.model.grid import Grid
 
@@ -24,6 +25,12 @@ class Overlay(QWidget):
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self._shown: tuple[Scene, Camera] | None = None
+        self.rings: Array | None = None
+
+    def outline(self, ellipsoid: Ellipsoid | None, grid: Grid | None) -> None:
+        """The rings are kept in cells, since a training image stands for the grid cell for cell."""
+        self.rings = ellipsoid_rings(ellipsoid, grid.flat_axis) / grid.spacing if ellipsoid and grid else None
+        self.update()
 
     def follow(self, scene: Scene | None, camera: Camera | None) -> None:
         self._shown = (scene, camera) if scene and camera else None
@@ -37,6 +44,8 @@ class Overlay(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if scene.wells is not None and camera.flat:
                 self._paint_wells(painter, scene.wells, camera)
+            if self.rings is not None:
+                self._paint_rings(painter, self.rings, scene.subject.grid, camera)
             paint_axes(painter, scene.subject.grid, camera, (self.width(), self.height()))
             for number, group in enumerate(scene.look.groups):
                 for end in group.ends:
@@ -44,6 +53,13 @@ class Overlay(QWidget):
 
     def _pixels(self, points: Array, camera: Camera) -> Array:
         return camera.project(points, (self.width(), self.height()))
+
+    def _paint_rings(self, painter: QPainter, rings: Array, grid: Grid, camera: Camera) -> None:
+        pixels = self._pixels(rings * grid.spacing + extent(grid) / 2, camera)
+        for colour, width in (("#10151c", 4), ("white", 2)) if np.isfinite(pixels).all() else ():
+            painter.setPen(QPen(QColor(colour), width))
+            for ring in pixels:
+                painter.drawPolyline(QPolygonF([QPointF(x, y) for x, y in ring.tolist()]))
 
     def _paint_wells(self, painter: QPainter, wells: Dots, camera: Camera) -> None:
         step = len(wells.positions) // _MOST_DOTS + 1

@@ -121,9 +121,7 @@ class ViewPanel(QWidget):
         self.title.setTextFormat(Qt.TextFormat.PlainText)
         self.title.setProperty("role", "heading")
         self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.modes = {
-            mode: tool_button("", tip, mode.title(), checkable=True) for mode, tip in _MODES.items()
-        }
+        self.modes = {mode: tool_button("", tip, mode.title(), checkable=True) for mode, tip in _MODES.items()}
         self.paths = _switch("Path", "Show the path that connects the points")
         self.others = _switch("Others", "Show the geobodies that hold no point")
         self.cutoff, self._cutoff_caption = slider("Cut-off"), Text()

@@ -96,9 +96,7 @@ def _add_cells(scene: Scene) -> None:
 
 def _painted(scene: Scene, values: Property) -> tuple[Array, Colours]:
     if values.scale == "labels":
-        labels = (
-            values.data if values.data.dtype.kind in "iu" else np.nan_to_num(values.data).astype(np.int32)
-        )
+        labels = values.data if values.data.dtype.kind in "iu" else np.nan_to_num(values.data).astype(np.int32)
     elif scene.look.mode == "geobodies" and values.legend is not None:
         labels = label_geobodies(values.legend.selector(scene.look.facies)[values.data])
     else:
@@ -112,9 +110,7 @@ def _holding(scene: Scene, labels: Array) -> tuple[int, ...]:
     holding: set[int] = set()
     for group in scene.look.groups:
         try:
-            touched = [
-                set(labels.ravel()[end.cells(scene.subject.grid)].tolist()) - {0} for end in group.ends
-            ]
+            touched = [set(labels.ravel()[end.cells(scene.subject.grid)].tolist()) - {0} for end in group.ends]
         except GeoConnError:  # The points belong to another grid.
             continue
         if touched:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geoconn_app.core.arrays import Array
+from geoconn_app.core.ellipsoid import Ellipsoid
 from geoconn_app.gui.viewer.camera import extent
 from geoconn_app.model.grid import Grid
 
@@ -85,6 +86,18 @@ def body(solid: Array, values: Array, colours: Callable[[Array], Array], grid: G
             light = SHADES[axis] * (0.72 + 0.28 * (cells[:, 2:] + 1) / grid.shape[2])
             tints.append((colours(values.ravel()[places])[:, :3] * light).astype(np.uint8))
     return Body(np.concatenate(corners), np.concatenate(tints), opacity)
+
+
+def ellipsoid_rings(ellipsoid: Ellipsoid, flat_axis: int | None) -> Array:
+    """(rings, points, 3) about its centre: its three principal sections, or its cut through a flat grid."""
+    turn = np.linspace(0, 2 * np.pi, 73)
+    circle = np.column_stack([np.cos(turn), np.sin(turn)])
+    if flat_axis is None:
+        half_axes = np.linalg.inv(ellipsoid.metric).T
+        return np.array([circle @ half_axes[list(other_axes(axis))] for axis in range(3)])
+    plane = np.eye(3)[list(other_axes(flat_axis))]
+    _, stretches, directions = np.linalg.svd(ellipsoid.metric @ plane.T)
+    return (circle / stretches @ directions @ plane)[np.newaxis]
 
 
 def tube_radius(grid: Grid) -> float:
