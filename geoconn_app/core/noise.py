@@ -4,7 +4,7 @@ A cell's number is its key in the visiting order, and hashed it gives the unifor
 facies. Changing the numbers in a window therefore changes a realization there and little elsewhere.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +17,13 @@ class Replay(NamedTuple):
     """`realize(hard, noise, tick)` gives the same realization for the same noise.
 
     The noise is the grid's shape or larger, and its [k, j, i] acts on the cells around the grid's.
+    `stages` does the same work, but first yields a few unfinished realizations whose informed cells are
+    final, so that a hopeless draw can be given up. Each is valid until the next is asked for.
     """
 
     realize: Callable[[FaciesArray, Array, Tick], FaciesArray]
     noise_shape: tuple[int, ...]
+    stages: Callable[[FaciesArray, Array, Tick], Iterator[FaciesArray]] | None = None
 
 
 def draw_noise(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:

@@ -1,6 +1,6 @@
 """What a plugin is: a parameter model and one or two functions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from geoconn_app.core.ellipsoid import Ellipsoid
 from geoconn_app.core.noise import Replay, draw_noise
 from geoconn_app.engine.options import Parameters
 from geoconn_app.engine.progress import Progress
+from geoconn_app.model.charts import Chart
 from geoconn_app.model.constraints import Group
 from geoconn_app.model.datasets import PointSet
 from geoconn_app.model.ensemble import Ensemble, Realization
@@ -62,12 +63,13 @@ class Sampler:
         realize: Callable[[FaciesArray, Array, Tick], FaciesArray],
         noise_shape: tuple[int, ...],
         summarize: Callable[[Ensemble], dict[str, Any]] | None = None,
+        stages: Callable[[FaciesArray, Array, Tick], Iterator[FaciesArray]] | None = None,
     ) -> "Sampler":
         """A simulator that is a function of an array of random 32-bit numbers, and so can be searched."""
         return cls(
             lambda hard, rng, tick: realize(hard, draw_noise(rng, noise_shape), tick),
             summarize,
-            Replay(realize, noise_shape),
+            Replay(realize, noise_shape, stages),
         )
 
 
@@ -86,7 +88,7 @@ class Link(NamedTuple):
 class Preview:
     """What can be said of a run before it starts. A `warning` is a reason not to press Run yet.
 
-    An `ellipsoid`, in the world units of `grid`, is drawn in the view.
+    An `ellipsoid`, in the world units of `grid`, is drawn in the view, and a `chart` beside the form.
     """
 
     legend: Legend | None = None
@@ -95,6 +97,7 @@ class Preview:
     links: tuple[Link, ...] = ()
     grid: Grid | None = None
     ellipsoid: Ellipsoid | None = None
+    chart: Chart | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
