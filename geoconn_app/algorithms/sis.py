@@ -1,0 +1,59 @@
+"""Sequential indicator simulation."""
+
+from dataclasses import replace
+from typing import Any
+
+from geoconn_app.algorithms.twopoint_parameters import TwoPointParameters, two_point_preview, two_point_setting
+from geoconn_app.core.twopoint.sis import IndicatorSimulation, search_for
+from geoconn_app.engine.contract import Preview, Sampler, Setting, Simulator
+from geoconn_app.engine.options import option
+from geoconn_app.engine.progress import Progress
+
+
+class SisParameters(TwoPointParameters):
+    neighbours: int = option(
+        16,
+        title="Neighbours",
+        help="The nearest informed cells that a cell is kriged from. More are slower, and follow the model better.",
+        section="Kriging",
+        ge=1,
+        le=128,
+    )
+
+
+def _setting(parameters: SisParameters) -> Setting:
+    setting = two_point_setting(parameters)
+    if all(each.shape in ("spherical", "exponential") for each in parameters.structures(setting.grid)):
+        return setting
+    warning = (
+        "No facies have a variogram as smooth at the origin as a Gaussian or hole-effect one, so the realizations "
+        "will be rougher than the model. Truncated Gaussian simulation makes smooth bodies."
+    )
+    return replace(setting, warnings=(*setting.warnings, warning))
+
+
+def _prepare(parameters: SisParameters, setting: Setting, progress: Progress) -> Sampler:
+    shape = setting.grid.array_shape
+    search = search_for(parameters.model_in_cells(setting.grid), shape)
+    simulation = IndicatorSimulation(search, setting.shares, parameters.neighbours)
+    return Sampler.of_noise(simulation.realize, shape, stages=simulation.stages)
+
+
+def _preview(parameters: SisParameters) -> Preview:
+    return two_point_preview(parameters, _setting(parameters), "Indicator variogram")
+
+
+def _warmups() -> list[dict[str, Any]]:
+    return [{"grid": "12x12", "ranges": 4}]
+
+
+ALGORITHM = Simulator(
+    name="sis",
+    title="Sequential indicator simulation",
+    summary="Simulate facies from their proportions and a variogram, honouring wells.",
+    parameters=SisParameters,
+    setting=_setting,
+    prepare=_prepare,
+    preview=_preview,
+    warmups=_warmups,
+)

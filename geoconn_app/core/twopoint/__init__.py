@@ -1,0 +1,1 @@
+"""Variograms, kriging and the simulators built on them."""
