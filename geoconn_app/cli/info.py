@@ -8,12 +8,19 @@ import numpy as np
 from geoconn_app.core.arrays import proportions
 from geoconn_app.formats.columns import realization_name
 from geoconn_app.formats.files import Data
+from geoconn_app.model.constraints import Constraints
 from geoconn_app.model.datasets import PointSet
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.properties import Property
 
 
 def describe_item(item: Data) -> dict[str, Any]:
+    if isinstance(item, Constraints):
+        groups = [
+            {"kind": group.kind, "labels": [end.label for end in group.ends], "ends": group.spelling}
+            for group in item.groups
+        ]
+        return {"kind": "constraints", "groups": groups}
     if isinstance(item, PointSet):
         return {
             "kind": "points",

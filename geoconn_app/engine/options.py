@@ -16,6 +16,7 @@ Kind: TypeAlias = Literal[
     "choice",
     "text",  # lists, sizes and the like, spelled as on the command line
     "texts",  # text that may be given several times
+    "point",  # a place, which the window lets one click
     "facies",  # codes of the facies being simulated or analysed
     "image",  # a facies property on a grid
     "property",  # any one property on a grid

@@ -92,6 +92,7 @@ Numbers = Annotated[tuple[float, ...], BeforeValidator(numbers), Shown("text")]
 WholeNumbers = Annotated[tuple[int, ...], BeforeValidator(whole_numbers), Shown("text")]
 Xyz = Annotated[tuple[float, ...], BeforeValidator(_vector), Shown("text", "x,y,z")]
 FaciesCodes = Annotated[tuple[int, ...], BeforeValidator(whole_numbers), Shown("facies", "1,2")]
+Point = Annotated[End, PlainValidator(end_of), Shown("point", "x,y[,z]")]
 _GROUPS = Shown("texts", '"x,y x,y …"')
 ConnectedGroups = Annotated[tuple[Group, ...], PlainValidator(lambda value: _groups(value, True)), _GROUPS]
 DisconnectedGroups = Annotated[tuple[Group, ...], PlainValidator(lambda value: _groups(value, False)), _GROUPS]

@@ -3,29 +3,39 @@
 import os
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from geoconn_app.core.arrays import Tick, no_tick
 from geoconn_app.core.errors import GeoConnError
-from geoconn_app.formats import archives, gslib, npy
+from geoconn_app.formats import archives, delimited, gslib, npy
 from geoconn_app.formats.atomic import check_place, replacing
 from geoconn_app.formats.columns import gather_realizations
+from geoconn_app.model.constraints import Constraints
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.item import Item
 
-Data: TypeAlias = Image | PointSet | Ensemble
+Data: TypeAlias = Image | PointSet | Ensemble | Constraints
 
-WRITE_FORMATS = {".gslib": "GSLIB text", ".npy": "NumPy array"}
-_WRITERS: dict[str, Callable[[Data, Path, Tick], None]] = {
+_TABLES = {".csv": "Comma-separated table", ".tsv": "Tab-separated table"}
+WRITE_FORMATS = {".gslib": "GSLIB text", ".npy": "NumPy array", **_TABLES}
+_WRITERS: dict[str, Callable[[Any, Path, Tick], None]] = {
     **dict.fromkeys((".gslib", ".sgems", ".dat", ".out", ".txt"), gslib.write_gslib),
     ".npy": npy.write_npy,
+    ".csv": partial(delimited.write_delimited, delimiter=","),
+    ".tsv": partial(delimited.write_delimited, delimiter="\t"),
 }
 
 
+def formats_for(item: Item) -> dict[str, str]:
+    """The extensions that an item can be written to, each with the name of its format."""
+    return _TABLES if isinstance(item, Constraints) else WRITE_FORMATS
+
+
 def read(path: str | os.PathLike[str], tick: Tick = no_tick) -> Data:
-    """The image, points or ensemble in a file. `FILE::NAME` picks one of its properties."""
+    """The image, points, ensemble or constraints in a file. `FILE::NAME` picks one of its properties."""
     file, name = _split_selection(os.fspath(path))
     try:
         item = _parse(file.read_bytes(), tick)
@@ -35,6 +45,8 @@ def read(path: str | os.PathLike[str], tick: Tick = no_tick) -> Data:
         raise GeoConnError(f"Cannot read {file.name}. {error}") from None
     item.name = file.stem
     if name:
+        if isinstance(item, Constraints):
+            raise GeoConnError(f"{file.name} holds constraints, which have no properties. Leave out “::{name}”.")
         return item.select(name)
     return gather_realizations(item) if isinstance(item, Image) else item
 
@@ -43,8 +55,10 @@ def write(item: Item, path: str | os.PathLike[str], tick: Tick = no_tick) -> Non
     """Write in the format that the extension names. An existing file is replaced only by a whole one."""
     path = Path(path)
     check_writable(path)
-    if not isinstance(item, Image | PointSet | Ensemble):
-        raise GeoConnError(f"Only images, points and ensembles can be written to {path.name}.")
+    if not isinstance(item, Data):
+        raise GeoConnError(f"Only images, points, ensembles and constraints can be written to {path.name}.")
+    if isinstance(item, Constraints) and path.suffix.lower() not in _TABLES:
+        raise GeoConnError(f"Constraints cannot be written to {path.name}. End the name in {' or '.join(_TABLES)}.")
     with replacing(path) as sibling:
         _WRITERS[path.suffix.lower()](item, sibling, tick)
 
@@ -61,22 +75,24 @@ def _split_selection(text: str) -> tuple[Path, str]:
     return (Path(file), name) if separator and not os.path.exists(text) else (Path(text), "")  # noqa: PTH110
 
 
-def _parse(content: bytes, tick: Tick) -> Image | PointSet:
+def _parse(content: bytes, tick: Tick) -> Image | PointSet | Constraints:
     if not archives.is_archive(content):
         return _parse_plain(content, tick)
     members = {name: _parse_plain(member, tick) for name, member in archives.unpack(content).items()}
     return next(iter(members.values())) if len(members) == 1 else _merge(members)
 
 
-def _parse_plain(content: bytes, tick: Tick) -> Image | PointSet:
+def _parse_plain(content: bytes, tick: Tick) -> Image | PointSet | Constraints:
     if not content:
         raise GeoConnError("The file is empty. Copy or export it again.")
     if content.startswith(b"\x89HDF"):
         raise GeoConnError("It is a project or another HDF5 file. Open a project in the window, and export from there.")
-    return npy.read_npy(content, tick) if content.startswith(npy.MAGIC) else gslib.read_gslib(content, tick)
+    if content.startswith(npy.MAGIC):
+        return npy.read_npy(content, tick)
+    return (delimited.read_delimited if delimited.is_delimited(content) else gslib.read_gslib)(content, tick)
 
 
-def _merge(members: dict[str, Image | PointSet]) -> Image:
+def _merge(members: dict[str, Image | PointSet | Constraints]) -> Image:
     """Images on one grid as one image, with properties named after their files."""
     images = {name: member for name, member in members.items() if isinstance(member, Image)}
     grids = {image.grid for image in images.values()}

@@ -72,7 +72,7 @@ class Documents(QObject):
         self.open_paths([Path(name)] if name else [])
 
     def ask_to_import(self) -> None:
-        names, _ = QFileDialog.getOpenFileNames(self._window, "Import grids or points", self._folder())
+        names, _ = QFileDialog.getOpenFileNames(self._window, "Import grids, wells or constraints", self._folder())
         self.open_paths([Path(name) for name in names])
 
     def save(self, then: Callable[[], object] | None = None) -> None:
@@ -89,7 +89,7 @@ class Documents(QObject):
         def write(path: Path) -> None:
             self._start("Export", path, partial(_export, copy(item), layer, path), lambda _: None)
 
-        formats = {f"{text} (*{extension})": extension for extension, text in files.WRITE_FORMATS.items()}
+        formats = {f"{text} (*{extension})": extension for extension, text in files.formats_for(item).items()}
         self._ask_where("Export", f"{item.name} {layer}".strip(), formats, write)
 
     def _ask_where(self, title: str, name: str, formats: dict[str, str], write: Callable[[Path], None]) -> None:

@@ -32,9 +32,14 @@ class Fact(NamedTuple):
 
 
 def facts_of(item: Item, layer: str, progress: Progress) -> list[Fact]:
-    facts = [Fact(item.name), *_content(item, layer)]
-    facts += [Fact(notice, role="muted") for notice in item.notices]
     figures = {name: value for name, value in item.figures.items() if name not in ("realizations", "proportions")}
+    facts = [Fact(item.name)]
+    if "method" in figures:
+        facts.append(Fact("Method", _spell(figures.pop("method"))))
+    if isinstance(figures.get("probability"), float):
+        facts.append(Fact("Probability", _chance(figures.pop("probability"))))
+    facts += _content(item, layer)
+    facts += [Fact(notice, role="muted") for notice in item.notices]
     if figures:
         facts += [Fact("Figures"), *(Fact(_title(name), _spell(value)) for name, value in figures.items())]
     if item.provenance is not None:
@@ -134,6 +139,12 @@ def _history(provenance: Provenance) -> list[Fact]:
         *(Fact(_title(name), _spell(value)) for name, value in settings.items() if value not in (None, [], ())),
         Fact("Version", provenance.version),
     ]
+
+
+def _chance(probability: float) -> str:
+    if 0 < probability < 0.25:
+        return f"{100 * probability:.2g} % (1 in {float(f'{1 / probability:.2g}'):,.0f})"
+    return f"{100 * probability:.0f} %"
 
 
 def _title(name: str) -> str:

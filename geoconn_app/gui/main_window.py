@@ -7,9 +7,11 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 
 from geoconn_app.engine import recipes
+from geoconn_app.engine.contract import Algorithm
 from geoconn_app.engine.registry import Registry, installed
 from geoconn_app.engine.warmup import Warmup
 from geoconn_app.gui import dialogs, theme
+from geoconn_app.gui.comparison import Comparison
 from geoconn_app.gui.documents import Documents
 from geoconn_app.gui.facts import FactsPanel
 from geoconn_app.gui.forms.algorithm_panel import AlgorithmPanel
@@ -18,12 +20,13 @@ from geoconn_app.gui.grid_dialog import GridDialog
 from geoconn_app.gui.jobs import Job, Jobs
 from geoconn_app.gui.jobs_panel import JobsPanel
 from geoconn_app.gui.menus import Menus
+from geoconn_app.gui.notices import NoticeBar
+from geoconn_app.gui.picker import Picker
 from geoconn_app.gui.points_panel import PointsPanel
 from geoconn_app.gui.project_tree import ProjectTree
 from geoconn_app.gui.runs import Runs
 from geoconn_app.gui.start_page import StartPage
 from geoconn_app.gui.viewer.area import ViewArea
-from geoconn_app.gui.viewer.picking import Cell
 from geoconn_app.gui.viewer.subject import Subject
 from geoconn_app.gui.widgets import Text, boxed, column
 from geoconn_app.gui.workspace import Workspace
@@ -32,12 +35,6 @@ from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.item import Item
 from geoconn_app.model.project import Change
-
-_HINTS = (
-    "Click two wells on the view to connect them. Dragging still moves the view.",
-    "Now click the second well.",
-    "Check g(d) under the points, then press Run. You can click more wells first.",
-)
 
 
 class MainWindow(QMainWindow):
@@ -50,12 +47,14 @@ class MainWindow(QMainWindow):
         self.workspace, self.jobs = Workspace(self), Jobs(self)
         self.runs = Runs(self.workspace, self.jobs, warmup)
         self.documents = Documents(self, self.workspace, self.jobs, settings)
-        self.tree, self.facts = ProjectTree(self.workspace), FactsPanel()
+        self.algorithms = AlgorithmPanel(registry or installed(), self.workspace)
+        self.tree, self.facts = ProjectTree(self.workspace, self.algorithms.point_analyses), FactsPanel()
         self.views, self.start_page = ViewArea(), StartPage(self.examples)
         self.points, self.jobs_panel = PointsPanel(self.workspace), JobsPanel(self.jobs)
-        self.algorithms = AlgorithmPanel(registry or installed(), self.workspace)
-        self.hint = Text(role="hint", wrap=True)
+        self.hint, self.notices = Text(role="hint", wrap=True), NoticeBar()
         self.menus = Menus(self)
+        self.picker = Picker(self.menus.pick, self.views, self.points, self.algorithms)
+        self.comparison = Comparison(self.runs, self.views)
         self._lay_out()
         self._add_status_bar()
         self._connect_project()
@@ -82,13 +81,6 @@ class MainWindow(QMainWindow):
             view.overlay_wells(item.select(layer) if layer else item)
         elif isinstance(item, Image | Ensemble | PointSet) and view.subject != Subject.of(item, layer):
             view.display(Subject.of(item, layer))
-
-    def show_points(self) -> None:
-        picking = self.menus.pick.isChecked()
-        count = sum(len(group.ends) for group in self.points.groups)
-        self.views.mark(self.points.groups, picking)
-        self.hint.say(_HINTS[min(count, 2)] if picking else "")
-        self.points.setVisible(picking or self.points.constraints is not None)
 
     def add_view(self) -> None:
         subject = self.views.active.subject
@@ -132,7 +124,7 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(theme.logo())
         self.setAcceptDrops(True)
         self._pages = QStackedWidget()
-        self._workbench = boxed(column(self.hint, self.views, spacing=0))
+        self._workbench = boxed(column(self.hint, self.notices, self.views, spacing=0))
         self.views.setSizePolicy(self.views.active.canvas.sizePolicy())
         self._pages.addWidget(self.start_page)
         self._pages.addWidget(self._workbench)
@@ -162,6 +154,9 @@ class MainWindow(QMainWindow):
         self.workspace.replaced.connect(self._project_replaced)
         self.workspace.saved.connect(self._show_state)
         self.documents.imported.connect(self.show_item)
+        for signal in (self.documents.imported, self.runs.finished):
+            signal.connect(lambda item: self.notices.tell(item.notices))
+        self.comparison.shown.connect(self._show_comparison)
         self.documents.recent_changed.connect(self._list_recent)
         self.runs.arrived.connect(self._show_result)
         self.runs.staged.connect(self._show_example)
@@ -170,10 +165,12 @@ class MainWindow(QMainWindow):
     def _connect_panels(self) -> None:
         self.tree.chosen.connect(self.show_item)
         self.tree.export_asked.connect(self.documents.export)
-        self.views.picked.connect(self._add_point)
+        self.tree.analysis_asked.connect(self._analyse_at_point)
         self.views.hovered.connect(self.readout.setText)
         self.views.failed.connect(lambda failure: self.readout.setText(f"Cannot draw this. {failure.message}"))
-        self.points.changed.connect(self.show_points)
+        self.picker.hinted.connect(self.hint.say)
+        self.algorithms.compare_asked.connect(self.comparison.start)
+        self.algorithms.run_asked.connect(lambda: self.notices.hide())
         self.algorithms.previewed.connect(lambda preview: self.points.show_links(preview.links))
         self.algorithms.previewed.connect(self.views.outline)
         self.algorithms.constraints_chosen.connect(self.points.edit)
@@ -204,10 +201,16 @@ class MainWindow(QMainWindow):
         self.views.clear()
         self.jobs_panel.clear_finished()
         self.facts.describe(None)
-        self._set_picking(False)
+        self.picker.pick_ends(False)
+        self.notices.hide()
         self._show_state()
         if gridded := [item for item in self.workspace.project if isinstance(item, Image | Ensemble)]:
             self.show_item(gridded[-1])
+        for ensemble in [item for item in gridded if isinstance(item, Ensemble)][-1:]:
+            if lost := ", ".join(self.algorithms.restore(ensemble)):
+                self.notices.tell([f"The form is that of “{ensemble.name}”, but choose these again: {lost}."])
+            for field in self.algorithms.form.inputs("constraints")[:1]:
+                self.points.edit(field.item if isinstance(field.item, Constraints) else None)
 
     def _project_changed(self, change: Change, item: Item) -> None:
         self.views.follow(change, item)
@@ -227,20 +230,30 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{self.workspace.name}[*] – GeoConn")
         self.setWindowModified(self.workspace.modified)
 
-    def _set_picking(self, picking: bool) -> None:
-        self.menus.pick.setChecked(picking)
-        self.show_points()
-
     def _add_and_show(self, item: Item) -> None:
         self.workspace.project.add(item)
         self.show_item(item)
 
-    def _add_point(self, subject: Subject, cell: Cell) -> None:
-        self.algorithms.condition_on(self.points.add_point(subject.grid, cell), subject)
+    def _analyse_at_point(self, analysis: Algorithm, item: Item) -> None:
+        subject = self.views.active.subject
+        if subject is None or subject.item is not item:
+            self.show_item(item)
+        self.algorithms.choose(analysis.name, {})
+        self.algorithms.analyse(item)
+        self.picker.pick_and_run()
 
     def _show_result(self, item: Item) -> None:
-        self._set_picking(False)
+        self.picker.pick_ends(False)
+        if self.views.comparing:
+            self.views.keep_one()
         self.show_item(item)
+
+    def _show_comparison(self, first: Subject) -> None:
+        self.picker.pick_ends(False)
+        self.notices.hide()
+        self.menus.link.setChecked(True)
+        self.views.link(True)
+        self.show_item(first.item, first.layer)
 
     def _show_example(self, staged: recipes.Staged) -> None:
         self.algorithms.choose(staged.algorithm, staged.values)
@@ -248,9 +261,14 @@ class MainWindow(QMainWindow):
         self.points.edit(constraints)
         images = [item for item in staged.items if isinstance(item, Image | Ensemble)]
         grids = [field.item for field in self.algorithms.form.inputs("grid") if field.item is not None]
+        self.views.keep_one()
+        if images and grids and grids[0] is not images[0] and isinstance(grids[0], Image) and grids[0].properties:
+            # A map that steers the geology means little without the image that it steers.
+            self.show_item(images[0])
+            self.views.add_view()
         for item in [*grids, *images][:1]:
             self.show_item(item)
-        self._set_picking(constraints is None and bool(self.algorithms.form.inputs("constraints")))
+        self.picker.pick_ends(constraints is None and bool(self.algorithms.form.inputs("constraints")))
 
     def _report_failure(self, job: Job) -> None:
         if job.failure is not None:

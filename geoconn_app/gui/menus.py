@@ -47,9 +47,10 @@ class Menus:
 
     def _add_view_menu(self, menu: QMenu) -> None:
         window, views = self._window, self._window.views
-        self.pick = _add(menu, "&Pick points", window.show_points, "Ctrl+P", "map-marker-plus-outline")
+        self.pick = menu.addAction(theme.icon("map-marker-plus-outline"), "&Pick points")
+        self.pick.setShortcut(QKeySequence("Ctrl+P"))
         self.pick.setCheckable(True)
-        self.pick.setToolTip("Click the view to add the points to connect (Ctrl+P)")
+        self.pick.setToolTip("Click the view to add points to connect or keep apart (Ctrl+P)")
         menu.addSeparator()
         self.add_view = _add(menu, "&Add a view", window.add_view, "Ctrl+T", "view-split-vertical")
         self.close_view = _add(menu, "&Close the view", views.close_view, "Ctrl+W")

@@ -1,12 +1,12 @@
 """Edits to the points of constraints. Each returns new groups and leaves the old ones as they are."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
-from itertools import count
 from typing import TypeAlias
 
 from geoconn_app.core.errors import GeoConnError
-from geoconn_app.model.constraints import End, Group
+from geoconn_app.model.constraints import End, Group, labelled
 from geoconn_app.model.grid import Grid
 
 Groups: TypeAlias = tuple[Group, ...]
@@ -24,25 +24,35 @@ def read_number(text: str) -> float:
     return number
 
 
-def with_cell(groups: Groups, grid: Grid, cell: tuple[int, int, int]) -> Groups:
-    """A point at a cell's centre joins the first connected group, unless it has one there already."""
+def end_in(groups: Groups, grid: Grid, cell: tuple[int, int, int]) -> End:
+    """The point that the groups have in a cell already, or else a new one at its centre."""
+    for end in (end for group in groups for end in group.ends if end.is_point):
+        with suppress(GeoConnError):  # It may lie on another grid.
+            if end.cells(grid)[0] == grid.flat_indices(cell):
+                return end
     x, y, z = grid.centres(cell).tolist()
     # Without a z, a point picked on one map fits any other map of the same area.
-    position = (x, y, math.nan if grid.flat_axis == 2 else z)
-    taken = {end.label for group in groups for end in group.ends}
-    end = End(next(f"P{number}" for number in count(1) if f"P{number}" not in taken), position)
-    number = next((number for number, group in enumerate(groups) if group.connected), len(groups))
-    group = groups[number] if number < len(groups) else Group()
-    if any(other.spelling == end.spelling for other in group.ends):
-        return groups
-    return (*groups[:number], replace(group, ends=(*group.ends, end)), *groups[number + 1 :])
+    return End(position=(x, y, math.nan if grid.flat_axis == 2 else z))
 
 
-def with_end(groups: Groups, place: Place, end: End) -> Groups:
-    number, index = place
-    ends = groups[number].ends
-    group = replace(groups[number], ends=(*ends[:index], end, *ends[index + 1 :]))
-    return (*groups[:number], group, *groups[number + 1 :])
+def well_through(grid: Grid, cell: tuple[int, int, int]) -> End:
+    """An interval from the top layer to the bottom one."""
+    top, bottom = grid.centres([(*cell[:2], grid.shape[2] - 1), (*cell[:2], 0)]).tolist()
+    return End(position=(top[0], top[1], top[2]), z_end=bottom[2])
+
+
+def with_group(groups: Groups, number: int, group: Group) -> Groups:
+    """The number after the last adds a group."""
+    return labelled((*groups[:number], group, *groups[number + 1 :]))
+
+
+def with_end(groups: Groups, old: End, new: End) -> Groups:
+    """A point is one well in all its groups, so it changes in all of them."""
+
+    def changed(end: End) -> End:
+        return new if (end.label, end.spelling) == (old.label, old.spelling) else end
+
+    return tuple(replace(group, ends=tuple(map(changed, group.ends))) for group in groups)
 
 
 def without(groups: Groups, places: set[Place]) -> Groups:

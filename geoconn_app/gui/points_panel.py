@@ -1,38 +1,56 @@
-"""The table of picked points, and under it how often the image connects them."""
+"""The groups of points, the one that the next click joins, and how often the image connects them."""
+
+from dataclasses import replace
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem, QWidget
+from PySide6.QtGui import QColor, QIcon, QKeySequence, QShortcut
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QHeaderView,
+    QMenu,
+    QTableWidget,
+    QTableWidgetItem,
+    QToolButton,
+    QWidget,
+)
 
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine.contract import Link
 from geoconn_app.gui import points, theme
+from geoconn_app.gui.forms.fields import DropDown
 from geoconn_app.gui.viewer.colours import group_colour
-from geoconn_app.gui.viewer.picking import Cell
 from geoconn_app.gui.widgets import Text, column, row, tool_button
 from geoconn_app.gui.workspace import Workspace
-from geoconn_app.model.constraints import Constraints, End
+from geoconn_app.model.constraints import FACES, Constraints, End, Group
 from geoconn_app.model.grid import Grid
 from geoconn_app.model.item import Item
 from geoconn_app.model.project import Change
 
-_MOST_ROWS = 5
-_MOST_LINKS = 4
+_MOST_ROWS = 6
+_MOST_LINKS = 3
 
 
 class PointsPanel(QWidget):
-    """Edits `constraints`. `changed` is emitted when they are edited, or are other ones."""
+    """Edits `constraints`. `changed` is emitted when they are edited or are other ones, or `active` moves.
+
+    `active` is the number of the group that new ends join. The one after the last is a group still to be made.
+    """
 
     changed = Signal()
+    click_wanted = Signal()
+    face_chosen = Signal(str)
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.constraints: Constraints | None = None
+        self.active, self.wants_interval = 0, False
+        self._coming = Group()
         self._workspace = workspace
         self._places: list[points.Place] = []
         self.title = Text("Points", "heading", wrap=True)
         self.new = tool_button("playlist-plus", "Keep these points and start a new set")
         self.remove = tool_button("delete-outline", "Remove the selected points (Delete)")
+        self._create_group_controls()
         self.table = self._create_table()
         self.refusal, self.links = Text(role="bad", wrap=True), Text(wrap=True)
         self.links.setToolTip(
@@ -41,7 +59,10 @@ class PointsPanel(QWidget):
         )
         header = row(self.title, self.new, self.remove, spacing=2)
         header.setStretch(0, 1)
-        self.setLayout(column(header, self.table, self.refusal, self.links, spacing=5))
+        joining = row(Text("Next click joins"), self.joins, self.switch_kind, spacing=4)
+        joining.setStretch(1, 1)
+        starting = row(self.new_connected, self.new_apart, None, self.more, spacing=0)
+        self.setLayout(column(header, self.table, starting, joining, self.refusal, self.links, spacing=3))
         self.new.clicked.connect(lambda: self.edit(None))
         self.remove.clicked.connect(self._remove_selected)
         workspace.changed.connect(self._follow)
@@ -52,20 +73,53 @@ class PointsPanel(QWidget):
     def groups(self) -> points.Groups:
         return self.constraints.groups if self.constraints else ()
 
+    @property
+    def group(self) -> Group:
+        """The one that new ends join."""
+        return (*self.groups, self._coming)[self.active]
+
+    @property
+    def hint(self) -> str:
+        count, name = len(self.group.ends), f"group {self.active + 1}"
+        if self.wants_interval:
+            return f"Click where the well of {name} stands. Then type its interval under z, as top:bottom."
+        if not self.groups and self.group.connected:
+            return "Click two wells on the view to connect them. Dragging still moves the view."
+        if count < 2:
+            aim = "connect" if self.group.connected else "keep apart"
+            return (
+                f"Click the {'second' if count else 'first'} well to {aim} in {name}: a new place, or a point to reuse."
+            )
+        return f"Press Run, click more wells for {name}, or start another group under the table."
+
     def edit(self, constraints: Constraints | None) -> None:
         if constraints is not self.constraints:
-            self.constraints = constraints
+            self.constraints, self.active, self._coming = constraints, 0, Group()
             self._fill()
 
-    def add_point(self, grid: Grid, cell: Cell) -> Constraints:
-        groups = points.with_cell(self.groups, grid, cell)
+    def add_end(self, end: End) -> Constraints:
+        """Add an end to the active group, unless that has it already."""
+        group, groups, self.wants_interval = self.group, self.groups, False
+        if all(other.spelling != end.spelling for other in group.ends):
+            groups = points.with_group(groups, self.active, replace(group, ends=(*group.ends, end)))
         if self.constraints is None:
             self.constraints = Constraints(groups, name="Picked points")
             self._workspace.project.add(self.constraints)
         else:
             self._store(groups)
-        self.table.scrollToBottom()
+        last = self._places.index((self.active, len(self.group.ends) - 1))
+        self.table.scrollTo(self.table.model().index(last, 0))
         return self.constraints
+
+    def offer_ends(self, grid: Grid | None) -> None:
+        """List the ends other than points that this grid can have."""
+        self.more_menu.clear()
+        interval = self.more_menu.addAction("Well interval", self._ask_for_interval)
+        interval.setEnabled(grid is not None and grid.shape[2] > 1)
+        self.more_menu.addSeparator()
+        for face, (axis, _) in FACES.items():
+            if grid is not None and grid.shape[axis] > 1:
+                self.more_menu.addAction(f"{face.title()} face", lambda face=face: self.face_chosen.emit(face))
 
     def show_links(self, links: tuple[Link, ...]) -> None:
         """Those that the image cannot make come first, so that they are never cut off."""
@@ -74,10 +128,51 @@ class PointsPanel(QWidget):
             lines[_MOST_LINKS - 1 :] = [f"and {len(lines) - _MOST_LINKS + 1} more connections"]
         self.links.say("\n".join(lines), "good" if all(link.feasible for link in links) else "bad")
 
+    def _create_group_controls(self) -> None:
+        self.joins = DropDown()
+        self.joins.setAccessibleName("The group that the next click joins")
+        self.switch_kind = tool_button("swap-horizontal", "Switch this group between connected and kept apart")
+        self.new_connected = tool_button("plus", "Start a group of points that share a geobody", "Connect")
+        self.new_apart = tool_button("plus", "Start a group of points of which no two share a geobody", "Keep apart")
+        self.more = tool_button("", "Add a face of the grid or a well's interval to this group", "Face, well ▾")
+        self.more_menu = QMenu(self)
+        self.more.setMenu(self.more_menu)
+        self.more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.more.setStyleSheet("QToolButton::menu-indicator { image: none; }")
+        self.joins.activated.connect(self._activate)
+        self.switch_kind.clicked.connect(self._switch_kind)
+        self.new_connected.clicked.connect(lambda: self._start_group(connected=True))
+        self.new_apart.clicked.connect(lambda: self._start_group(connected=False))
+
+    def _activate(self, number: int) -> None:
+        self.active = number
+        self._fill()
+
+    def _start_group(self, *, connected: bool) -> None:
+        self._coming = Group(connected=connected)
+        self.table.clearSelection()
+        self._activate(len(self.groups))
+        self.click_wanted.emit()
+
+    def _switch_kind(self) -> None:
+        switched = replace(self.group, connected=not self.group.connected)
+        if self.active < len(self.groups):
+            self._store(points.with_group(self.groups, self.active, switched))
+        else:
+            self._coming = switched
+            self._fill()
+
+    def _ask_for_interval(self) -> None:
+        self.wants_interval = True
+        self.click_wanted.emit()
+
     def _create_table(self) -> QTableWidget:
-        table = QTableWidget(0, 4)
-        table.setHorizontalHeaderLabels(["Label", "x", "y", "z"])
-        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        table = QTableWidget(0, 5)
+        table.setHorizontalHeaderLabels(["Group", "Label", "x", "y", "z"])
+        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        table.horizontalHeader().setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
+        table.horizontalHeader().setMinimumSectionSize(44)
+        table.cellClicked.connect(lambda line, _: self._activate(self._places[line][0]))
         table.horizontalHeader().setHighlightSections(False)
         table.verticalHeader().hide()
         table.verticalHeader().setMinimumSectionSize(1)
@@ -102,6 +197,8 @@ class PointsPanel(QWidget):
 
     def _fill(self) -> None:
         groups = self.groups
+        self.active = min(self.active, len(groups))
+        self._list_groups()
         self._places = [(number, index) for number, group in enumerate(groups) for index in range(len(group.ends))]
         with QSignalBlocker(self.table):
             self.table.setRowCount(len(self._places))
@@ -117,38 +214,55 @@ class PointsPanel(QWidget):
             self.links.say("")
         self.changed.emit()
 
+    def _list_groups(self) -> None:
+        self.joins.clear()
+        for number, group in enumerate((*self.groups, self._coming)[: max(len(self.groups), self.active + 1)]):
+            self.joins.addItem(_icon(number, group), f"Group {number + 1}: {group.kind}")
+        self.joins.setCurrentIndex(self.active)
+
     def _fill_line(self, line: int, group: int, end: End) -> None:
-        for place, text in enumerate(points.texts_of(end)):
+        wash = QColor(group_colour(group))
+        wash.setAlpha(45 if group == self.active else 0)
+        for place, text in enumerate([str(group + 1), *points.texts_of(end)]):
             # Cells are reused, because one of them may be the sender of the edit being shown.
             if (cell := self.table.item(line, place)) is None:
                 cell = QTableWidgetItem()
                 self.table.setItem(line, place, cell)
             cell.setText(text)
             fixed = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-            cell.setFlags(fixed if end.face else fixed | Qt.ItemFlag.ItemIsEditable)
-            if place:
+            cell.setFlags(fixed if end.face or not place else fixed | Qt.ItemFlag.ItemIsEditable)
+            cell.setBackground(wash)
+            if place > 1:
                 cell.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
-            else:
-                cell.setIcon(theme.icon("circle-medium", group_colour(group)))
+            elif not place:
+                cell.setIcon(_icon(group, self.groups[group]))
+                cell.setToolTip(f"Group {group + 1}: {self.groups[group].kind}")
 
     def _retype(self, cell: QTableWidgetItem) -> None:
         number, index = self._places[cell.row()]
+        old = self.groups[number].ends[index]
         try:
-            end = points.retyped(self.groups[number].ends[index], cell.column(), cell.text())
+            end = points.retyped(old, cell.column() - 1, cell.text())
         except GeoConnError as error:
             self._fill()
             self.refusal.say(str(error))
         else:
-            self._store(points.with_end(self.groups, (number, index), end))
+            self._store(points.with_end(self.groups, old, end))
 
     def _remove_selected(self) -> None:
         places = {self._places[cell.row()] for cell in self.table.selectedItems()}
         self.table.clearSelection()
-        self._store(points.without(self.groups, places))
+        groups = points.without(self.groups, places)
+        self.active, self._coming = max(min(self.active, len(groups) - 1), 0), Group()
+        self._store(groups)
 
     def _store(self, groups: points.Groups) -> None:
         if self.constraints is not None:
             self._workspace.project.edit(self.constraints, groups=groups)
+
+
+def _icon(number: int, group: Group) -> QIcon:
+    return theme.icon("circle" if group.connected else "close-circle-outline", group_colour(number))
 
 
 def _describe(link: Link) -> str:

@@ -1,11 +1,13 @@
 """The project's items in their folders."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QPoint, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QMenu, QTreeWidget, QTreeWidgetItem
 
+from geoconn_app.engine.contract import Algorithm
 from geoconn_app.gui import dialogs, theme
 from geoconn_app.gui.widgets import tooltip
 from geoconn_app.gui.workspace import Workspace
@@ -22,10 +24,11 @@ class ProjectTree(QTreeWidget):
 
     chosen = Signal(object, str)
     export_asked = Signal(object, str)
+    analysis_asked = Signal(object, object)
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, analyses: Callable[[Item], list[Algorithm]]) -> None:
         super().__init__()
-        self._workspace = workspace
+        self._workspace, self._analyses = workspace, analyses
         self._nodes: dict[Item, QTreeWidgetItem] = {}
         self.setHeaderHidden(True)
         self.setIndentation(14)
@@ -114,10 +117,11 @@ class ProjectTree(QTreeWidget):
             return
         layer = _layer(node)
         actions: list[tuple[str, str, Callable[[], object]]] = []
+        for analysis in self._analyses(item):
+            actions.append(("crosshairs-gps", f"{analysis.title}…", partial(self.analysis_asked.emit, analysis, item)))
         if not layer:
             actions.append(("pencil-outline", "Rename", lambda: self.editItem(self._nodes[item])))
-        if not isinstance(item, Constraints):
-            actions.append(("export", "Export…", lambda: self.export_asked.emit(item, layer)))
+        actions.append(("export", "Export…", lambda: self.export_asked.emit(item, layer)))
         if not layer:
             actions.append(("delete-outline", "Delete", lambda: self._confirm_delete(item)))
         menu = QMenu(self)

@@ -18,9 +18,13 @@ from geoconn_app.model.item import Item
 
 
 class Runs(QObject):
-    """`arrived` carries a result once there is something to see: for an ensemble, its first realization."""
+    """`arrived` carries a result once there is something to see: for an ensemble, its first realization.
+
+    `finished` carries it again when its run has ended.
+    """
 
     arrived = Signal(object)
+    finished = Signal(object)
     staged = Signal(object)
 
     def __init__(self, workspace: Workspace, jobs: Jobs, warmup: Warmup) -> None:
@@ -36,25 +40,56 @@ class Runs(QObject):
             return self._jobs.start(algorithm.title, work, self._collect_image)
         return self._jobs.start(algorithm.title, work, self._collect)
 
+    def start_named(
+        self, name: str, algorithm: Algorithm, parameters: Parameters, then: Callable[[Job, Item | None], None]
+    ) -> Job:
+        """One run of a series. Its result is filed under `name` and handed to `then`, not announced."""
+
+        def watch(job: Job) -> None:
+            item = self._file(job, name)
+            if self._is_over(job):
+                then(job, item)
+
+        work = partial(_when_compiled, self._warmup, partial(runner.run, algorithm, parameters))
+        return self._jobs.start(name, work, watch)
+
+    def kept(self, item: Item) -> bool:
+        return item in self._workspace.project
+
     def open_example(self, recipe: recipes.Recipe) -> Job:
         work = partial(_when_compiled, self._warmup, partial(recipes.stage, recipe))
         return self._jobs.start(recipe.title, work, self._stage)
 
     def _collect(self, job: Job) -> None:
-        project, ended = self._workspace.project, job.state != "running"
+        ended, known = self._is_over(job), job in self._growing
+        if (item := self._file(job)) is None or not self.kept(item):
+            return
+        if not known:
+            self.arrived.emit(item)
+        if ended:
+            self.finished.emit(item)
+
+    def _file(self, job: Job, name: str = "") -> Item | None:
+        """Bring what a job has made so far into the project."""
+        project, ended = self._workspace.project, self._is_over(job)
         item = job.result if job.state == "done" else job.progress.ensemble
         count = len(item) if isinstance(item, Ensemble) else 1
         if item is None or not count:
-            return
+            return None
         _, known = self._growing.get(job, (None, 0))
         self._growing[job] = item, count
         if not known:
+            item.name = name or item.name
             project.add(item, "Results" if isinstance(item, Ensemble) else None)
-            self.arrived.emit(item)
         elif item in project and (ended or count != known):
             project.edit(item)
         if ended:
             del self._growing[job]
+        return item
+
+    def _is_over(self, job: Job) -> bool:
+        """True in a watcher's last call only. The state alone may turn during the call before."""
+        return job not in self._jobs.running
 
     def _collect_image(self, job: Job) -> None:
         if job.state == "done":

@@ -34,6 +34,8 @@ QLabel[role="muted"] {{ color: {muted}; }}
 QLabel[role="bad"] {{ color: {bad}; }}
 QLabel[role="good"] {{ color: {good}; }}
 QLabel[role="hint"] {{ background: {tint}; padding: 6px 10px; }}
+QFrame[role="notice"] {{ background: {base}; border-left: 4px solid {accent}; border-bottom: 1px solid {line}; }}
+QFrame[role="active"] {{ background: {tint}; }}
 QSplitter::handle {{ background: {line}; }}
 QToolBar {{ border: none; border-bottom: 1px solid {line}; padding: 2px 4px; spacing: 2px; }}
 QStatusBar {{ border-top: 1px solid {line}; }}
@@ -47,6 +49,8 @@ QPushButton[role="primary"] {{
 }}
 QPushButton[role="primary"]:focus {{ border-color: {text}; }}
 QPushButton[role="primary"]:disabled {{ background: {line}; border-color: {line}; color: {muted}; }}
+QPushButton[role="secondary"] {{ background: {base}; border: 1px solid {line}; border-radius: 5px; padding: 7px 12px; }}
+QPushButton[role="secondary"]:hover, QPushButton[role="secondary"]:focus {{ border-color: {accent}; }}
 QPushButton[role="card"] {{ background: {base}; border: 1px solid {line}; border-radius: 8px; }}
 QPushButton[role="card"]:hover, QPushButton[role="card"]:focus {{ border-color: {accent}; }}
 QPushButton[role="link"] {{ border: none; color: {accent}; text-align: left; padding: 4px 0; }}

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 
@@ -55,7 +56,7 @@ class End:
         """The flat indices of the end's cells, or an error if it is not on the grid."""
         if self.face is not None:
             axis, far = FACES[self.face]
-            spans = [np.arange(count) for count in grid.shape]
+            spans = [np.arange(size) for size in grid.shape]
             spans[axis] = spans[axis][-1:] if far else spans[axis][:1]
             return np.sort(grid.flat_indices(np.stack(np.meshgrid(*spans), axis=-1)).ravel())
         x, y, z = self.position
@@ -79,6 +80,10 @@ class Group:
     connected: bool = True
 
     @property
+    def kind(self) -> str:
+        return "connected" if self.connected else "apart"
+
+    @property
     def spelling(self) -> str:
         return " ".join(end.spelling for end in self.ends)
 
@@ -89,12 +94,14 @@ class Constraints(Item):
 
 
 def labelled(groups: tuple[Group, ...]) -> tuple[Group, ...]:
-    """The groups with P1, P2, … on the ends that have no label. One place has one label."""
-    labels: dict[str, str] = {}
+    """The groups with the first free of P1, P2, … on the ends that have no label. One place has one label."""
+    named = [end for group in groups for end in group.ends if end.label]
+    labels, taken = {end.spelling: end.label for end in named}, {end.label for end in named}
+    free = (f"P{number}" for number in count(1) if f"P{number}" not in taken)
 
     def label(end: End) -> End:
-        if end.label or end.face:
-            return replace(end, label=end.label or str(end.face))
-        return replace(end, label=labels.setdefault(end.spelling, f"P{len(labels) + 1}"))
+        if not end.label and end.spelling not in labels:
+            labels[end.spelling] = end.face or next(free)
+        return replace(end, label=end.label or labels[end.spelling])
 
     return tuple(Group(tuple(label(end) for end in group.ends), group.connected) for group in groups)

@@ -122,7 +122,7 @@ def test_the_table_edits_and_removes_points(user):
     user.retype_point(1, 1, "22.25")
     user.retype_point(0, 2, "nan")
     assert "not a number" in panel.refusal.text()
-    assert panel.table.item(0, 2).text() == "4.5"
+    assert panel.table.item(0, 3).text() == "4.5"
     assert panel.groups[0].spelling == "5.5,4.5 22.25,4.5 30.5,4.5"
     user.click(panel.remove)
     assert [end.label for end in user.scene.look.groups[0].ends] == ["<b>Well</b>", "P3"]

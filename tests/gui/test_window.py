@@ -102,6 +102,7 @@ def test_every_form_fits_a_small_screen_and_accepts_its_defaults(user, name):
     user.pick((5, 4, 0), (20, 4, 0))
     panel = user.window.algorithms
     panel.choose(name)
+    panel.form.fill({"point": "2,2"})
     for section in panel.form.sections.values():
         section.setChecked(True)
     user.settle()
@@ -141,6 +142,9 @@ def test_the_search_ellipsoid_is_drawn(user):
     east, north, _ = ring[lengths.argmax()]
     assert lengths.max() / lengths.min() == pytest.approx(3)
     assert np.degrees(np.arctan(east / north)) == pytest.approx(60)
+    canvas, grid = user.view.canvas, user.scene.subject.grid
+    x, y = canvas.camera.project(ring[lengths.argmin()] + np.divide(grid.shape, 2), canvas.pixels)
+    assert canvas.grab().toImage().pixelColor(int(x), int(y)).lightness() > 235
     user.window.algorithms.choose("snesim", {})
     user.settle()
-    assert user.view.canvas.overlay.rings is None
+    assert canvas.grab().toImage().pixelColor(int(x), int(y)).lightness() < 200

@@ -3,7 +3,7 @@
 import time
 
 import numpy as np
-from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMenu, QMessageBox
@@ -83,6 +83,27 @@ class User:
         QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
         self.settle()
 
+    def choose_in_menu(self, button, entry):
+        """A button's menu runs an event loop of its own, so the click on it is set up first."""
+        menu = button.menu()
+
+        def choose():
+            action = next(action for action in menu.actions() if action.text() == entry)
+            QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+            menu.close()
+
+        QTimer.singleShot(50, choose)
+        self.click(button)
+
+    def select(self, box, entry):
+        """Open a drop-down and choose with the keyboard."""
+        assert (wanted := box.findText(entry)) >= 0
+        QTest.keyClick(box, Qt.Key.Key_F4)
+        for key in (Qt.Key.Key_Home, *[Qt.Key.Key_Down] * wanted, Qt.Key.Key_Return):
+            QTest.keyClick(box.view(), key)
+        self.settle()
+        assert box.currentText() == entry
+
     def pixel_of(self, cell):
         grid, canvas = self.scene.subject.grid, self.view.canvas
         x, y = canvas.camera.project(grid.centres(cell) - grid.origin, canvas.pixels)
@@ -116,10 +137,10 @@ class User:
 
     def retype_point(self, row, column, text):
         table = self.window.points.table
-        place = table.visualItemRect(table.item(row, column)).center()
+        place = table.visualItemRect(table.item(row, column + 1)).center()
         QTest.mouseClick(table.viewport(), LEFT, pos=place)
         QTest.mouseDClick(table.viewport(), LEFT, pos=place)
-        self.type(table.findChild(QLineEdit), text, enter=True)
+        self.type(table.viewport().findChild(QLineEdit), text, enter=True)
 
     def drop(self, *paths):
         data = QMimeData()

@@ -4,25 +4,29 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, QTimer, Signal
+from PySide6.QtCore import QSignalBlocker, QTimer, Signal, SignalInstance
 from PySide6.QtWidgets import QWidget
 from superqt import QSearchableComboBox
 
 from geoconn_app.core.errors import GeoConnError
-from geoconn_app.engine.contract import Algorithm, Conditioner, Preview, Simulator
-from geoconn_app.engine.options import Parameters, validate
+from geoconn_app.engine.contract import Algorithm, Analysis, Conditioner, Preview, Simulator
+from geoconn_app.engine.options import Parameters, describe, validate
 from geoconn_app.engine.registry import Registry
 from geoconn_app.gui import theme
+from geoconn_app.gui.comparison import can_compare
+from geoconn_app.gui.forms.chart_view import ChartView
 from geoconn_app.gui.forms.check import Verdict, check, problems_of
 from geoconn_app.gui.forms.fields import DropDown
 from geoconn_app.gui.forms.form import LABEL_WIDTH, Form
 from geoconn_app.gui.forms.inputs import choices_in
+from geoconn_app.gui.forms.recall import recall
 from geoconn_app.gui.jobs import Job, Latest
 from geoconn_app.gui.viewer.subject import Subject
 from geoconn_app.gui.widgets import Text, boxed, column, push_button, row, scrolling
 from geoconn_app.gui.workspace import Workspace
 from geoconn_app.model.constraints import Constraints
 from geoconn_app.model.datasets import Image
+from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.item import Item
 from geoconn_app.model.project import Change
 
@@ -31,6 +35,8 @@ class AlgorithmPanel(QWidget):
     """Knows plugins by their class and settings by their kind, and none by name."""
 
     run_asked = Signal(object, object)
+    compare_asked = Signal(object, object)
+    point_wanted = Signal()
     previewed = Signal(object)
     constraints_chosen = Signal(object)
 
@@ -52,7 +58,7 @@ class AlgorithmPanel(QWidget):
 
     @property
     def busy(self) -> bool:
-        return self._delay.isActive() or self.worker.busy
+        return self._delay.isActive() or self.worker.busy or self.chart.worker.busy
 
     def choose(self, name: str, values: Mapping[str, Any] | None = None) -> None:
         """Open the form of a registry name. With `values`, the other settings go back to their defaults."""
@@ -64,6 +70,37 @@ class AlgorithmPanel(QWidget):
                     box.setCurrentIndex(index)
         self._build_form(keep=values is None)
         self.form.fill(values or {})
+        self.form.unfold(values or {})
+
+    def restore(self, ensemble: Ensemble) -> list[str]:
+        """Open the form that made an ensemble. Returns the titles of inputs that the project no longer has."""
+        if (provenance := ensemble.provenance) is None:
+            return []
+        self.choose(provenance.algorithm, {})
+        if self.algorithm is None or self.algorithm.name != provenance.algorithm:
+            return []
+        values, lost = recall(ensemble, provenance, describe(self.algorithm.parameters), self._workspace.project)
+        self.choose(provenance.algorithm, values)
+        return lost
+
+    def point_analyses(self, item: Item) -> list[Algorithm]:
+        """The analyses that take this item and a point on it."""
+
+        def fits(algorithm: Algorithm) -> bool:
+            kinds = [option.kind for option in describe(algorithm.parameters) if option.required]
+            return "point" in kinds and any(choices_in(item, kind) for kind in kinds)
+
+        return [each for each in self._algorithms if isinstance(each, Analysis) and fits(each)]
+
+    def analyse(self, item: Item) -> None:
+        """Make an item the form's input, if it can be."""
+        for field in self.form.inputs():
+            if field.option.required and field.item is not item and choices_in(item, field.option.kind):
+                field.set_value(item)
+                return
+
+    def run(self) -> None:
+        self._ask(self.run_asked)
 
     def use_constraints(self, constraints: Constraints) -> None:
         for field in self.form.inputs("constraints")[:1]:
@@ -78,6 +115,8 @@ class AlgorithmPanel(QWidget):
                 return
             simulator = self.algorithm.name if isinstance(self.algorithm, Simulator) else ""
             self.choose(f"{conditioner.name} {simulator}")
+        if self._lacks_image():
+            self._choose_imageless()
         self.use_constraints(constraints)
         item = subject.item
         images = [field for field in self.form.inputs("image") if field.option.required][:1]
@@ -94,6 +133,27 @@ class AlgorithmPanel(QWidget):
     def shut_down(self) -> None:
         self._delay.stop()
         self.worker.close()
+        self.chart.worker.close()
+
+    def _lacks_image(self) -> bool:
+        return any(field.option.required and field.value() is None for field in self.form.inputs("image"))
+
+    def _choose_imageless(self) -> None:
+        """In a project without a training image, turn to a simulator that needs only a grid."""
+        for simulator in self._simulators:
+            options = describe(simulator.parameters)
+            needs = {option.kind for option in options if option.required}
+            if needs <= {"grid"} and not simulator.makes_images and any(option.kind == "grid" for option in options):
+                self.simulator.setCurrentIndex(self.simulator.findData(simulator.name))
+                return
+
+    def _carry_grid(self, old: Form) -> None:
+        """A simulator without a training image goes on with the grid of the last form, or of its image."""
+        if any(field.option.required for field in self.form.inputs("image")):
+            return
+        before = [field.value() for field in (*old.inputs("grid"), *old.inputs("image")) if field.value() is not None]
+        for field, value in zip(self.form.inputs("grid"), before[:1], strict=False):
+            field.set_value(value)
 
     def _create_controls(self, registry: Registry) -> None:
         self.list, self.simulator = QSearchableComboBox(), DropDown()
@@ -112,13 +172,19 @@ class AlgorithmPanel(QWidget):
         self.run_button.setIcon(theme.icon("play", "white"))
         self.run_button.setToolTip("Run the algorithm (Ctrl+Enter)")
         self.run_button.setShortcut("Ctrl+Return")
-        self.run_button.clicked.connect(self._run)
+        self.run_button.clicked.connect(self.run)
+        self.compare_button = push_button("Compare methods", "secondary")
+        self.compare_button.setToolTip("Run with the data only, by rejection and by path, and map them side by side")
+        self.compare_button.clicked.connect(lambda: self._ask(self.compare_asked))
+        self.chart = ChartView()
+        buttons = row(self.run_button, self.compare_button)
+        buttons.setStretch(0, 1)
         self._page = column(self.failures, self.summary, self._simulator_row, self.form, self.notes, None, spacing=5)
         self._page.setContentsMargins(0, 0, 2, 0)
         self._area = scrolling(boxed(self._page))
         header = row(Text("Algorithm", "heading"), self.list, spacing=10)
         header.setStretch(1, 1)
-        self.setLayout(column(header, self._area, self.warning, self.run_button))
+        self.setLayout(column(header, self._area, self.chart, self.warning, buttons))
         self.failures.say("\n".join(registry.failures.values()))
 
     def _selected(self) -> Algorithm | None:
@@ -138,11 +204,17 @@ class AlgorithmPanel(QWidget):
             shared = self.form.fields.keys() & old.fields.keys()
             same = [name for name in shared if old.fields[name].option == self.form.fields[name].option]
             self.form.fill({name: old.fields[name].value() for name in same})
+            self._carry_grid(old)
         self._page.replaceWidget(old, self.form)
         old.hide()
         old.deleteLater()
         self.summary.say(self.algorithm.summary if self.algorithm else "No simulator is installed.")
         self.form.changed.connect(self._form_changed)
+        for field in self.form.points:
+            field.pick.toggled.connect(lambda: self.point_wanted.emit())
+        if old.points:
+            self.point_wanted.emit()
+        self.compare_button.setVisible(can_compare(self.algorithm))
         self._show(Verdict({}, Preview()))
         self._form_changed()
 
@@ -172,7 +244,7 @@ class AlgorithmPanel(QWidget):
             groups = field.item.groups if isinstance(field.item, Constraints) else ()
             if isinstance(self.algorithm, Simulator) and not any(len(group.ends) > 1 for group in groups):
                 self._show(Verdict({}, Preview(lines=("Pick at least two points on the view.",))))
-                self.run_button.setEnabled(False)
+                self._allow(False)
                 self.worker.forget()
                 return
         self.worker.request(partial(check, self.algorithm, self.form.values()))
@@ -188,12 +260,17 @@ class AlgorithmPanel(QWidget):
         pointer = [f"Check: {', '.join(marked)}."] if marked else []
         self.warning.say("\n".join(filter(None, [*general, *pointer, preview.warning])))
         self.notes.say("\n".join(preview.lines))
-        self.run_button.setEnabled(self.algorithm is not None and not problems)
+        self._allow(self.algorithm is not None and not problems)
+        self.chart.plot(preview.chart)
         if preview.legend is not None:
             self.form.offer_facies(preview.legend)
         self.previewed.emit(preview)
 
-    def _run(self) -> None:
+    def _allow(self, allowed: bool) -> None:
+        self.run_button.setEnabled(allowed)
+        self.compare_button.setEnabled(allowed)
+
+    def _ask(self, signal: SignalInstance) -> None:
         if self.algorithm is None:
             return
         try:
@@ -201,7 +278,7 @@ class AlgorithmPanel(QWidget):
         except GeoConnError as error:
             self._show(Verdict(problems_of(error), Preview()))
         else:
-            self.run_asked.emit(self.algorithm, parameters)
+            signal.emit(self.algorithm, parameters)
 
 
 def _rank(algorithm: Algorithm) -> tuple[bool, bool, str]:

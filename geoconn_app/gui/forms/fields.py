@@ -10,7 +10,7 @@ from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine.options import Option
 from geoconn_app.engine.spellings import whole_numbers
 from geoconn_app.gui import theme
-from geoconn_app.gui.widgets import Text, caption, column, empty, row
+from geoconn_app.gui.widgets import Text, caption, column, empty, row, tool_button
 from geoconn_app.model.facies import Legend
 from geoconn_app.model.grid import Grid
 
@@ -69,6 +69,16 @@ class TextField(Field):
 
     def set_value(self, value: Any) -> None:
         self.edit.setText(spelled(value))
+
+
+class PointField(TextField):
+    """A place that is typed, or clicked on a view while `pick` is down."""
+
+    def __init__(self, option: Option) -> None:
+        super().__init__(option)
+        self.pick = tool_button("crosshairs-gps", "Click the point on the view", "Pick", checkable=True)
+        if (layout := self.layout()) is not None:
+            layout.addWidget(self.pick)
 
 
 class LinesField(Field):

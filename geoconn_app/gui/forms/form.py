@@ -1,6 +1,6 @@
 """The form of one parameter model."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 
 from geoconn_app.engine.options import INPUT_KINDS, Kind, Option, Parameters, describe
 from geoconn_app.gui import theme
-from geoconn_app.gui.forms.fields import ChoiceField, FaciesField, Field, FlagField, LinesField, TextField
+from geoconn_app.gui.forms.fields import ChoiceField, FaciesField, Field, FlagField, LinesField, PointField, TextField
 from geoconn_app.gui.forms.inputs import InputField
 from geoconn_app.gui.widgets import Text, boxed, caption, column, tool_button, tooltip
 from geoconn_app.gui.workspace import Workspace
@@ -19,6 +19,7 @@ _FIELDS: dict[Kind, type[Field]] = {
     "flag": FlagField,
     "choice": ChoiceField,
     "texts": LinesField,
+    "point": PointField,
     "facies": FaciesField,
 }
 
@@ -51,6 +52,16 @@ class Form(QWidget):
             if name in self.fields:
                 self.fields[name].set_value(value)
 
+    def unfold(self, names: Iterable[str]) -> None:
+        """Open the sections that hold these settings."""
+        for name in names:
+            if name in self.fields and (section := self.fields[name].option.section):
+                self.sections[section].setChecked(True)
+
+    @property
+    def points(self) -> list[PointField]:
+        return [field for field in self.fields.values() if isinstance(field, PointField)]
+
     def inputs(self, *kinds: Kind) -> list[InputField]:
         """The drop-downs over the project: all of them, or those of some kinds."""
         fields = [field for field in self.fields.values() if isinstance(field, InputField)]
@@ -65,8 +76,7 @@ class Form(QWidget):
         """Put each problem under its field, and return those that have none."""
         for name, label in self.problems.items():
             label.say(problems.get(name, ""))
-            if name in problems and (section := self.fields[name].option.section):
-                self.sections[section].setChecked(True)
+        self.unfold(problems)
         return [text for name, text in problems.items() if name not in self.fields]
 
     def _table(self, options: list[Option]) -> QWidget:

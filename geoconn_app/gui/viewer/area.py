@@ -1,4 +1,4 @@
-"""The centre of the window: one view, or several side by side."""
+"""The centre of the window: one view, several side by side, or rows of maps to compare."""
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QApplication, QSplitter, QWidget
@@ -6,51 +6,80 @@ from PySide6.QtWidgets import QApplication, QSplitter, QWidget
 from geoconn_app.engine.contract import Preview
 from geoconn_app.gui.viewer.camera import Camera
 from geoconn_app.gui.viewer.panel import ViewPanel
+from geoconn_app.gui.viewer.sliders import SliceSliders
+from geoconn_app.gui.viewer.subject import Subject
+from geoconn_app.gui.widgets import Text, boxed, column, row, tool_button
 from geoconn_app.model.constraints import Group
 from geoconn_app.model.datasets import PointSet
 from geoconn_app.model.item import Item
 from geoconn_app.model.project import Change
 
 
-class ViewArea(QSplitter):
+class ViewArea(QWidget):
     """Items open in the `active` view, the one last worked in. `linked` views of one grid move together."""
 
-    picked = Signal(object, object)
+    picked = Signal(object, object, object)
     hovered = Signal(str)
     failed = Signal(object)
 
     def __init__(self) -> None:
-        super().__init__(Qt.Orientation.Horizontal)
-        self.setHandleWidth(1)
-        self.setChildrenCollapsible(False)
+        super().__init__()
         self.panels: list[ViewPanel] = []
-        self.linked = True
+        self.linked, self.comparing = True, False
         self._marks: tuple[tuple[Group, ...], bool] = ((), False)
+        self._lay_out()
         self.active = self.add_view()
         if isinstance(application := QApplication.instance(), QApplication):
             application.focusChanged.connect(self._follow_focus)
 
-    def add_view(self) -> ViewPanel:
-        panel = ViewPanel()
+    def add_view(self, line: int = 0) -> ViewPanel:
+        panel, splitter = ViewPanel(), self._lines[line]
         self.panels.append(panel)
-        self.addWidget(panel)
+        splitter.addWidget(panel)
+        splitter.show()
+        panel.set_compact(self.comparing)
         panel.mark(*self._marks)
         panel.picked.connect(self.picked)
         panel.failed.connect(self.failed)
         panel.canvas.hovered.connect(self.hovered)
         panel.canvas.camera_moved.connect(self._share_camera)
-        self.setSizes([10_000] * len(self.panels))
-        self.active = panel
+        splitter.setSizes([10_000] * splitter.count())
+        self.activate(panel)
         return panel
+
+    def activate(self, active: ViewPanel) -> None:
+        self.active = active
+        for panel in self.panels:
+            panel.highlight(panel is active and len(self.panels) > 1)
 
     def close_view(self) -> None:
         """Close the active view, unless it is the only one."""
         if len(self.panels) > 1:
-            panel = self.active
-            self.panels.remove(panel)
-            self.active = self.panels[-1]
-            panel.shut_down()
-            panel.deleteLater()
+            self._close(self.active)
+        if len(self.panels) == 1:
+            self._set_comparing(False)
+
+    def keep_one(self) -> None:
+        """Close all views but the first."""
+        for panel in self.panels[:0:-1]:
+            self._close(panel)
+        self._set_comparing(False)
+
+    def compare(self, upper: list[Subject], lower: list[Subject], caption: str) -> None:
+        """Two rows of small views of one grid, with one set of slices."""
+        before = list(self.panels)
+        self._set_comparing(True)
+        for line, subjects in enumerate((upper, lower)):
+            for subject in subjects:
+                self.add_view(line).display(subject)
+        for panel in before:
+            self._close(panel)
+        self._rows.setSizes([10_000, 10_000])
+        self.activate(self.panels[0])
+        self.caption.setText(caption)
+        self.slices.centre_on(upper[0].grid)
+        self.slices.setVisible(upper[0].grid.flat_axis is None)
+        self._share_slices()
 
     def link(self, linked: bool) -> None:
         self.linked = linked
@@ -77,17 +106,54 @@ class ViewArea(QSplitter):
                 panel.item_changed()
 
     def clear(self) -> None:
-        while len(self.panels) > 1:
-            self.close_view()
+        self.keep_one()
         self.active.display(None)
 
     def shut_down(self) -> None:
         for panel in self.panels:
             panel.shut_down()
 
+    def _lay_out(self) -> None:
+        self._rows = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=1)
+        self._lines = [QSplitter(childrenCollapsible=False, handleWidth=1) for _ in range(2)]
+        for line in self._lines:
+            self._rows.addWidget(line)
+            line.hide()
+        self.caption, self.slices = Text(wrap=True), SliceSliders()
+        self.leave = tool_button("close", "Go back to one view. The ensembles stay in the project", "One view")
+        self.leave.clicked.connect(self.keep_one)
+        self.slices.moved.connect(self._share_slices)
+        heading = row(self.caption, self.leave)
+        heading.setStretch(0, 1)
+        self._bar = boxed(column(heading, self.slices, spacing=2))
+        self._bar.setContentsMargins(10, 2, 6, 2)
+        self._bar.hide()
+        layout = column(self._bar, self._rows, spacing=0)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+
+    def _close(self, panel: ViewPanel) -> None:
+        self.panels.remove(panel)
+        self.activate(self.panels[-1] if panel is self.active else self.active)
+        panel.shut_down()
+        panel.hide()
+        panel.deleteLater()
+        for line in self._lines:
+            line.setVisible(any(each.parent() is line for each in self.panels))
+
+    def _set_comparing(self, comparing: bool) -> None:
+        self.comparing = comparing
+        self._bar.setVisible(comparing)
+        for panel in self.panels:
+            panel.set_compact(comparing)
+
     def _follow_focus(self, _: QWidget | None, focus: QWidget | None) -> None:
         if focus is not None:
-            self.active = next((panel for panel in self.panels if panel.isAncestorOf(focus)), self.active)
+            self.activate(next((panel for panel in self.panels if panel.isAncestorOf(focus)), self.active))
+
+    def _share_slices(self) -> None:
+        for panel in self.panels:
+            panel.slices.copy(self.slices)
 
     def _share_camera(self, camera: Camera | None) -> None:
         source = next((panel for panel in self.panels if panel.canvas is self.sender()), None)

@@ -41,12 +41,12 @@ class Camera:
     flat: bool
 
     @classmethod
-    def framing(cls, grid: Grid, size: Pixels) -> "Camera":
-        """The whole grid, with room for its axes."""
+    def framing(cls, grid: Grid, size: Pixels, with_axes: bool = True) -> "Camera":
+        """The whole grid, with room for its axes if it has them."""
         span = float(np.linalg.norm(extent(grid)))
         camera = cls(extent(grid) / 2, *_BEARINGS[grid.flat_axis], span, span, grid.flat_axis is not None)
         half = np.array(size) / 2
-        room = np.maximum(half - _MARGINS, half / 2)
+        room = np.maximum(half - (_MARGINS if with_axes else (6, 4)), half / 2)
         for _ in range(6):  # In perspective the fit moves the eye, so it is approached in steps.
             pixels = camera.project(corners(grid), size)
             low, high = pixels.min(axis=0), pixels.max(axis=0)

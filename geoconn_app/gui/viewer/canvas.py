@@ -17,7 +17,8 @@ from geoconn_app.gui.viewer.scene import Scene
 class Canvas(QVTKRenderWindowInteractor):
     """VTK's own interactor is bypassed: its keys quit or restyle the scene, and it would tumble a map."""
 
-    clicked = Signal(object)
+    #: The cell under a click and the end whose marker it hit. Either may be None.
+    clicked = Signal(object, object)
     hovered = Signal(str)
     camera_moved = Signal(object)
 
@@ -32,7 +33,7 @@ class Canvas(QVTKRenderWindowInteractor):
         self.GetRenderWindow().SetMultiSamples(0)
         self.GetRenderWindow().AddRenderer(self._renderer)
         self.overlay = Overlay(self)
-        self.setMinimumSize(200, 160)
+        self.setMinimumSize(160, 120)
 
     @property
     def pixels(self) -> Pixels:
@@ -51,7 +52,7 @@ class Canvas(QVTKRenderWindowInteractor):
 
     def frame_grid(self) -> None:
         if self.scene is not None:
-            self.look_from(Camera.framing(self.scene.subject.grid, self.pixels))
+            self.look_from(Camera.framing(self.scene.subject.grid, self.pixels, self.overlay.with_axes))
             self._framed = True
 
     def look_from(self, camera: Camera) -> None:
@@ -101,8 +102,8 @@ class Canvas(QVTKRenderWindowInteractor):
         pressed_at, self._pressed_at = self._pressed_at, None
         if pressed_at is None or self._dragging or event.button() != Qt.MouseButton.LeftButton:
             return
-        if cell := self.cell_at(pressed_at):
-            self.clicked.emit(cell)
+        markers = self.overlay.markers
+        self.clicked.emit(self.cell_at(pressed_at), markers.end_at(pressed_at) if markers else None)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if self.camera is not None:

@@ -3,6 +3,7 @@
 import colorsys
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
@@ -15,11 +16,26 @@ NO_DATA = "#b4bac4"
 BACKGROUND = "#39424f"
 HOLDING = "#ffc83d"
 _GROUPS = ("#e0245e", "#00a6c8", "#8a4fff", "#00a572", "#ff7a1a", "#8c564b")
+_SPARES = (HOLDING, "#a6e05a", "#fff3d6", "#4f7dff", "#c98a4b", "#f06be0")
 _RANGES = {"probability": (0.0, 1.0), "variance": (0.0, 0.25)}
 
 
 def group_colour(group: int) -> str:
-    return _GROUPS[group % len(_GROUPS)]
+    return _GROUPS[group] if group < len(_GROUPS) else _further(group, 0.85, 0.7)
+
+
+def spare_colour(number: int) -> str:
+    """For a geobody that holds ends without joining a group."""
+    return _SPARES[number] if number < len(_SPARES) else _further(number, 0.7, 1.0)
+
+
+def paler(colour: str) -> str:
+    """Light enough for the group's path and markers to show on it."""
+    return "#" + bytes(round(0.55 * part + 0.45 * 255) for part in rgba(colour)[:3].tolist()).hex()
+
+
+def _further(number: int, saturation: float, value: float) -> str:
+    return "#" + _shades([(number * 0.618034 % 1, saturation, value)])[0, :3].tobytes().hex()
 
 
 def rgba(colour: str) -> Array:
@@ -69,23 +85,38 @@ class Ramp:
         return colours
 
 
+class Held(NamedTuple):
+    """Geobodies that touch the same ends, whose labels make the `name`."""
+
+    bodies: tuple[int, ...]
+    colour: str
+    name: str
+
+
 @dataclass(frozen=True)
 class GeobodyColours:
-    """A colour for each geobody. Those `holding` the points are gold, and the rest then cool and pale."""
+    """A colour for each geobody. Beside one that holds the points the rest are cool, and beside several grey."""
 
     count: int
-    holding: tuple[int, ...] = ()
+    held: tuple[Held, ...] = ()
+
+    @property
+    def holding(self) -> tuple[int, ...]:
+        return tuple(sorted(body for each in self.held for body in each.bodies))
 
     def __call__(self, labels: Array) -> Array:
         # Steps of the golden ratio keep the hues of neighbouring numbers far apart.
         turns = np.arange(64) * 0.618034 % 1
-        if self.holding:
+        if len(self.held) > 1:
+            table = _shades((0.6, 0.13, 0.48 + 0.2 * turn) for turn in turns)
+        elif self.held:
             table = _shades((0.42 + 0.42 * turn, 0.42, 0.66 + 0.08 * (n % 3)) for n, turn in enumerate(turns))
         else:
             table = _shades((turn, 0.6, 0.95 - 0.1 * (n % 3)) for n, turn in enumerate(turns))
         colours = table[labels % len(table)]
         colours[labels == 0] = rgba(BACKGROUND)
-        colours[np.isin(labels, self.holding)] = rgba(HOLDING)
+        for each in self.held:
+            colours[np.isin(labels, each.bodies)] = rgba(each.colour)
         return colours
 
 

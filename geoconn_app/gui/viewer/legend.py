@@ -7,17 +7,17 @@ from PySide6.QtWidgets import QCheckBox, QLabel, QWidget
 from superqt import QFlowLayout
 
 from geoconn_app.gui import theme
-from geoconn_app.gui.viewer.colours import HOLDING, GeobodyColours, Ramp
+from geoconn_app.gui.viewer.colours import GeobodyColours, Ramp
 from geoconn_app.gui.viewer.scene import Scene
 from geoconn_app.gui.widgets import Text, boxed, caption, empty, row, scrolling
 from geoconn_app.model.facies import Legend
 
 
 class ColourBar(QWidget):
-    def __init__(self, ramp: Ramp) -> None:
+    def __init__(self, ramp: Ramp, width: int) -> None:
         super().__init__()
         self.ramp = ramp
-        self.setFixedSize(240, 14 + self.fontMetrics().height())
+        self.setFixedSize(width, 14 + self.fontMetrics().height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         bar = QRectF(26, 1, self.width() - 52, 11)
@@ -41,6 +41,7 @@ class Key(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.boxes: dict[int, QCheckBox] = {}
+        self.compact = False
         self._content: object = None
         self._count = Text(role="muted")
         self._flow = QFlowLayout()
@@ -55,17 +56,18 @@ class Key(QWidget):
     def describe(self, scene: Scene) -> None:
         colours, legend, mode = scene.colours, scene.subject.legend, scene.look.mode
         geobodies = colours if isinstance(colours, GeobodyColours) else None
-        holding = bool(geobodies and geobodies.holding)
-        content = (legend, mode, holding, colours if isinstance(colours, Ramp) else None)
+        held = [(each.colour, each.name) for each in geobodies.held[:8]] if geobodies else []
+        content = (legend, mode, held, self.compact, colours if isinstance(colours, Ramp) else None)
         if content != self._content:
             self._content, self.boxes = content, {}
             empty(self._flow)
             if isinstance(colours, Ramp):
-                self._add(boxed(row(Text(colours.title[:40]), ColourBar(colours))))
+                bar = ColourBar(colours, 190 if self.compact else 240)
+                self._add(bar if self.compact else boxed(row(Text(colours.title[:40]), bar)))
             if legend is not None:
                 self._add_facies(legend, mode)
-            if holding:
-                self._add_entry(HOLDING, "Holds the points")
+            for colour, name in held:
+                self._add_entry(colour, f"Holds {name[:30]}")
         count = geobodies.count if geobodies else None
         self._count.say("" if count is None else "1 geobody" if count == 1 else f"{count:,} geobodies")
         self._fit()

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QButtonGroup, QCheckBox, QSizePolicy, QWidget
+from PySide6.QtWidgets import QButtonGroup, QCheckBox, QFrame, QSizePolicy, QWidget
 from superqt import QElidingLabel
 
 from geoconn_app.gui.jobs import Job, Latest
@@ -16,7 +16,7 @@ from geoconn_app.gui.viewer.scene import Scene, SceneBuilder
 from geoconn_app.gui.viewer.sliders import SliceSliders, Stepper, slider
 from geoconn_app.gui.viewer.subject import Look, Mode, Subject
 from geoconn_app.gui.widgets import Text, boxed, column, row, tool_button
-from geoconn_app.model.constraints import Group
+from geoconn_app.model.constraints import End, Group
 from geoconn_app.model.datasets import PointSet
 from geoconn_app.model.ensemble import Ensemble
 
@@ -36,9 +36,9 @@ def _switch(text: str, tip: str) -> QCheckBox:
 
 
 class ViewPanel(QWidget):
-    """`picked` carries the subject and the cell that was clicked in pick mode."""
+    """`picked` carries the subject, and the cell and the end that were clicked in pick mode; either may be None."""
 
-    picked = Signal(object, object)
+    picked = Signal(object, object, object)
     failed = Signal(object)
 
     def __init__(self) -> None:
@@ -48,7 +48,7 @@ class ViewPanel(QWidget):
         self._facies: tuple[int, ...] = ()
         self._groups: tuple[Group, ...] = ()
         self._wells: PointSet | None = None
-        self._picking = False
+        self._picking = self._compact = False
         self._builder = SceneBuilder()
         self._worker = Latest(self, "scene")
         self._create_controls()
@@ -85,6 +85,19 @@ class ViewPanel(QWidget):
         self._groups, self._picking = groups, picking
         self.canvas.setCursor(Qt.CursorShape.CrossCursor if picking else Qt.CursorShape.ArrowCursor)
         self.refresh()
+
+    def set_compact(self, compact: bool) -> None:
+        """A compact view gives all its room to the picture: it has no axes, modes or slice sliders."""
+        if compact != self._compact:
+            self._compact = self.key.compact = compact
+            self.canvas.overlay.with_axes = not compact
+            self.canvas.frame_grid()
+            self.refresh()
+
+    def highlight(self, active: bool) -> None:
+        self.header.setProperty("role", "active" if active else "")
+        self.header.style().polish(self.header)
+        self.header.update()
 
     def choose_mode(self, mode: Mode) -> None:
         self._mode = mode
@@ -135,11 +148,14 @@ class ViewPanel(QWidget):
         header = row(self.title, *self.modes.values(), self.reset, spacing=2)
         header.setStretch(0, 1)
         header.setContentsMargins(10, 4, 6, 4)
+        self.header = QFrame()
+        self.header.setLayout(header)
+        self.header.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         key = row(self.key, self.others, self.paths, spacing=12)
         key.setStretch(0, 1)
         footer = column(key, self.slices, self._cutoff_row, self.stepper, spacing=3)
         footer.setContentsMargins(10, 6, 10, 5)
-        layout = column(header, self.canvas, footer, spacing=0)
+        layout = column(self.header, self.canvas, footer, spacing=0)
         layout.setStretch(1, 1)
         self.setLayout(layout)
 
@@ -178,8 +194,9 @@ class ViewPanel(QWidget):
 
     def _look(self, subject: Subject) -> Look:
         groups, wells = self._groups, self._wells
+        if not self._picking and (own := subject.own_groups) is not None:
+            groups = own
         if isinstance(subject.item, Ensemble):
-            groups = groups if self._picking else subject.item.groups
             wells = subject.item.wells if wells is None else wells
         return Look(
             mode=self._mode,
@@ -198,12 +215,14 @@ class ViewPanel(QWidget):
         ensemble = subject.realizations if subject else None
         volume = subject is not None and subject.grid.flat_axis is None
         self.title.setText(subject.title if subject else "Click an item in the project to show it")
+        modes = subject.modes if subject and not self._compact else ()
         for mode, button in self.modes.items():
-            button.setVisible(subject is not None and len(subject.modes) > 1 and mode in subject.modes)
+            button.setVisible(len(modes) > 1 and mode in modes)
+        self.reset.setVisible(not self._compact)
         self.modes["faces"].setText("Faces" if volume else "Facies")
         self.modes[self._mode].setChecked(True)
         self.key.setVisible(subject is not None)
-        self.slices.setVisible(volume and self._mode == "slices")
+        self.slices.setVisible(volume and self._mode == "slices" and not self._compact)
         self.others.setVisible(volume and self._mode == "geobodies" and self._holds_points())
         self._cutoff_row.setVisible(subject is not None and self._mode == "bodies" and subject.legend is None)
         self.paths.setVisible(ensemble is not None and bool(ensemble.groups))
@@ -219,10 +238,10 @@ class ViewPanel(QWidget):
         self.canvas.frame_grid()
         self.canvas.camera_moved.emit(self.canvas.camera)
 
-    def _pick(self, cell: Cell) -> None:
+    def _pick(self, cell: Cell | None, end: End | None) -> None:
         scene = self.canvas.scene
         if self._picking and scene is not None and scene.subject == self.subject:
-            self.picked.emit(scene.subject, cell)
+            self.picked.emit(scene.subject, cell, end)
 
     def _draw(self, job: Job) -> None:
         if job.failure is not None:

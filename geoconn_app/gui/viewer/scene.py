@@ -6,11 +6,11 @@ import numpy as np
 
 from geoconn_app.core.arrays import Array
 from geoconn_app.core.connectivity.geobodies import label_geobodies
-from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine.progress import Progress
 from geoconn_app.gui.viewer import shapes
 from geoconn_app.gui.viewer.camera import extent
 from geoconn_app.gui.viewer.colours import Colours, FaciesColours, GeobodyColours, Ramp, group_colour, rgba
+from geoconn_app.gui.viewer.holding import held_bodies
 from geoconn_app.gui.viewer.shapes import Body, Dots, Sheet, Tubes
 from geoconn_app.gui.viewer.subject import Look, Subject
 from geoconn_app.model.datasets import PointSet
@@ -102,20 +102,7 @@ def _painted(scene: Scene, values: Property) -> tuple[Array, Colours]:
     else:
         return values.data, _colours_of(values)
     scene.labels = labels
-    return labels, GeobodyColours(int(labels.max()), _holding(scene, labels))
-
-
-def _holding(scene: Scene, labels: Array) -> tuple[int, ...]:
-    """The geobodies that join all the ends of a group or, where none does, that hold any of them."""
-    holding: set[int] = set()
-    for group in scene.look.groups:
-        try:
-            touched = [set(labels.ravel()[end.cells(scene.subject.grid)].tolist()) - {0} for end in group.ends]
-        except GeoConnError:  # The points belong to another grid.
-            continue
-        if touched:
-            holding |= set.intersection(*touched) or set.union(*touched)
-    return tuple(sorted(holding))
+    return labels, GeobodyColours(int(labels.max()), held_bodies(scene.look.groups, scene.subject.grid, labels))
 
 
 def _sheet_places(scene: Scene) -> list[tuple[int, int, float]]:

@@ -76,6 +76,11 @@ class SliceSliders(QWidget):
         pairs = zip(self.switches, self.sliders, strict=True)
         return tuple(control.value() if switch.isChecked() else None for switch, control in pairs)
 
+    def copy(self, other: "SliceSliders") -> None:
+        for switch, control, index in zip(self.switches, self.sliders, other.slices, strict=True):
+            switch.setChecked(index is not None)
+            control.setValue(control.value() if index is None else index)
+
     def centre_on(self, grid: Grid) -> None:
         with QSignalBlocker(self):
             for control, count in zip(self.sliders, grid.shape, strict=True):

@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from geoconn_app.engine.spellings import end_of
 from geoconn_app.model.constraints import Group
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
@@ -38,6 +39,13 @@ class Subject:
     def realizations(self) -> Ensemble | None:
         """The ensemble, if it is its realizations that are shown."""
         return self.item if isinstance(self.item, Ensemble) and not self.layer else None
+
+    @property
+    def own_groups(self) -> tuple[Group, ...] | None:
+        """What an ensemble was conditioned to, or the point that a map is about."""
+        if isinstance(self.item, Ensemble):
+            return self.item.groups
+        return (Group((end_of(self.item.figures["point"]),)),) if "point" in self.item.figures else None
 
     @property
     def stored(self) -> Property | None:

@@ -1,0 +1,83 @@
+"""The probability, over an ensemble, that each cell shares a geobody with one point."""
+
+from typing import Any
+
+import numpy as np
+
+from geoconn_app.core.arrays import UNKNOWN, Array
+from geoconn_app.core.connectivity.geobodies import label_geobodies
+from geoconn_app.core.errors import GeoConnError
+from geoconn_app.engine.contract import Analysis, Preview
+from geoconn_app.engine.inputs import EnsembleInput
+from geoconn_app.engine.options import Parameters, option
+from geoconn_app.engine.progress import Progress
+from geoconn_app.engine.spellings import FaciesCodes, Point
+from geoconn_app.model.datasets import Image
+from geoconn_app.model.ensemble import Ensemble, Realization
+from geoconn_app.model.facies import Legend
+from geoconn_app.model.grid import Grid
+from geoconn_app.model.properties import Property
+
+
+class ConnectionParameters(Parameters):
+    input: EnsembleInput = option(title="Ensemble", help="The realizations to sum up.")
+    point: Point = option(
+        title="Point", help="x,y or x,y,z in world units, a well's interval x,y,z1:z2, or a face such as west."
+    )
+    facies: FaciesCodes | None = option(
+        None, title="Permeable facies", help="The facies that conduct.", blank="The ensemble's permeable ones"
+    )
+
+
+def _cells(parameters: ConnectionParameters) -> Array:
+    try:
+        return parameters.point.cells(parameters.input.grid)
+    except GeoConnError as error:
+        raise GeoConnError(str(error), "point") from None
+
+
+def _preview(parameters: ConnectionParameters) -> Preview:
+    _cells(parameters)
+    return Preview(parameters.input.legend)
+
+
+def _compute(parameters: ConnectionParameters, progress: Progress) -> Image:
+    ensemble, cells = parameters.input, _cells(parameters)
+    permeable = ensemble.legend.selector(parameters.facies or ensemble.permeable or ensemble.legend.usual_permeable)
+    hits, informed = np.zeros(ensemble.grid.array_shape, np.float32), np.zeros(ensemble.grid.array_shape, bool)
+    sizes = []
+    for number, realization in enumerate(ensemble.realizations):
+        progress.tick(number / len(ensemble))
+        labels = label_geobodies(permeable[realization.facies])
+        touched = np.zeros(labels.max() + 1, bool)
+        touched[labels.ravel()[cells]] = True
+        touched[0] = False
+        connected = touched[labels]
+        hits += connected
+        informed |= realization.facies != UNKNOWN
+        sizes.append(np.count_nonzero(connected))
+    if not any(sizes):
+        progress.warn(f"Nothing is connected to {parameters.point}: it is permeable in no realization.")
+    figures = {
+        "point": parameters.point.spelling,
+        "permeable_share": float(np.mean(np.array(sizes) > 0)),
+        "mean_connected_cells": float(np.mean(sizes)),
+    }
+    chance = Property("Connection probability", np.where(informed, hits / len(ensemble), np.nan), "probability")
+    return Image(ensemble.grid, name=f"Connected to {parameters.point}", properties=[chance], figures=figures)
+
+
+def _warmups() -> list[dict[str, Any]]:
+    sand = Realization(np.ones((1, 2, 2), np.uint8))
+    return [{"input": Ensemble(Grid((2, 2)), Legend.of_codes([0, 1]), [sand]), "point": "1,1"}]
+
+
+ALGORITHM = Analysis(
+    name="connection-probability",
+    title="Connection probability",
+    summary="Map the share of realizations in which each cell is connected to a point.",
+    parameters=ConnectionParameters,
+    compute=_compute,
+    preview=_preview,
+    warmups=_warmups,
+)

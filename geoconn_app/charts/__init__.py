@@ -1,0 +1,1 @@
+"""Charts as matplotlib figures, for any front end. Nothing here knows Qt."""
