@@ -26,6 +26,12 @@ def timed(work: Callable[[], Any]) -> tuple[Any, float]:
     return work(), time.perf_counter() - began
 
 
+def processor_timed(work: Callable[[], Any]) -> tuple[Any, float]:
+    """For work on one thread. Other programs disturb this less than the clock on the wall."""
+    began = time.process_time()
+    return work(), time.process_time() - began
+
+
 def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
 

@@ -1,5 +1,6 @@
 """Runs MPSlib's `mps_snesim_tree`, which comes inside the `scikit-mps` wheel."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -12,7 +13,7 @@ import psutil
 
 
 def simulate(image: np.ndarray, shape: tuple, box: tuple, levels: int, count: int) -> tuple[np.ndarray, float, float]:
-    """Realizations, seconds and peak megabytes. `shape` and the template's `box` are in x, y, z order."""
+    """Realizations, processor seconds and peak megabytes. `shape` and the template's `box` are in x, y, z order."""
     spec = find_spec("mpslib")
     if spec is None:
         sys.exit("Skipped: MPSlib is absent. Install the extra `benchmarks`.")
@@ -52,11 +53,12 @@ def _parameter_file(shape: tuple, box: tuple, levels: int, count: int) -> str:
 
 
 def _watch(command: list, folder: Path) -> tuple[float, float]:
-    began, peak = time.perf_counter(), 0
+    began, peak = os.times(), 0
     with psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as child:
         while child.poll() is None:
             peak = max(peak, child.memory_info().rss)
-            time.sleep(0.005)
+            time.sleep(0.05)
     if child.returncode:
         raise RuntimeError(f"MPSlib ended with status {child.returncode}")
-    return time.perf_counter() - began, peak / 1e6
+    ended = os.times()
+    return ended.children_user + ended.children_system - began.children_user - began.children_system, peak / 1e6

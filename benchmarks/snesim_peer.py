@@ -8,7 +8,7 @@ from scipy.spatial.distance import jensenshannon
 
 import geoconn_app as gc
 from benchmarks import mpslib
-from benchmarks.measuring import in_fresh_process, peak_megabytes, print_table, public, timed
+from benchmarks.measuring import in_fresh_process, peak_megabytes, print_table, processor_timed, public
 from geoconn_app.core.arrays import UNKNOWN, no_tick, proportions
 from geoconn_app.core.mps.index import index_bytes
 from geoconn_app.core.mps.lattice import lay_out
@@ -34,8 +34,10 @@ def ours(image, shape, box, levels):
         return Snesim([lay_out(level, hard.shape) for level in plan], indexes, steering(proportions(image, 2), 0))
 
     prepare().realize(hard, draw_noise(rng, hard.shape))  # Loads the compiled kernels.
-    model, indexing = timed(prepare)
-    values, drawing = timed(lambda: [model.realize(hard, draw_noise(rng, hard.shape)) for _ in range(REALIZATIONS)])
+    model, indexing = processor_timed(prepare)
+    values, drawing = processor_timed(
+        lambda: [model.realize(hard, draw_noise(rng, hard.shape)) for _ in range(REALIZATIONS)]
+    )
     return np.array(values), indexing, drawing, sum(map(index_bytes, model.indexes)) / 1e6, peak_megabytes()
 
 

@@ -18,12 +18,13 @@ def seconds(image, realizations=1, workers=1, **options):
 def paper_case(values):
     image = gc.Image.of_array(values)
     seconds(values[:20, :20, :20], template_nodes=(70, 8))  # Loads the compiled kernels.
-    figures = []
+    figures, peaks = [], []
     for workers in (1, 2):
         forget_indexes()
-        first, again = (seconds(image, 8, workers, **PAPER) for _ in range(2))
-        figures += [first - again, again / 8]
-    return [*figures, figures[1] / figures[3], round(peak_megabytes())]
+        first, again = (seconds(image, 1, workers, **PAPER) for _ in range(2))
+        figures += [first - again, seconds(image, 6, workers, **PAPER) / 6]
+        peaks.append(round(peak_megabytes()))
+    return [*figures, figures[1] / figures[3], peaks[0]]
 
 
 def growth(image, grids, **options):
@@ -53,7 +54,10 @@ def main():
     sand = (facies > 0).astype(np.uint8)
     print_table(
         ["Image", "Index, s", "Realization, s", "Index on 2, s", "Realization on 2, s", "Gain from 2", "Peak, MB"],
-        ([name, *in_fresh_process(paper_case, each)] for name, each in (("Sand and shale", sand), ("5 facies", facies))),
+        (
+            [name, *in_fresh_process(paper_case, each)]
+            for name, each in (("Sand and shale", sand), ("5 facies", facies))
+        ),
     )
     channels = public("images/strebelle.sgems")
     volumes, maps = ("50x50x40", "100x125x80", "250x250x160"), ("400x250", "1000x1000", "4000x2500")

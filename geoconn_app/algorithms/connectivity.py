@@ -1,61 +1,27 @@
-"""Conditions any simulator to connections between points."""
+"""Conditions any simulator to connections and disconnections."""
 
 from dataclasses import replace
-from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
+from geoconn_app.algorithms.connectivity_parameters import ConnectivityParameters
 from geoconn_app.core.arrays import FaciesArray, Tick
-from geoconn_app.core.connectivity import replicates
-from geoconn_app.core.connectivity.borrowing import Borrower
-from geoconn_app.core.connectivity.requirements import Conditions
-from geoconn_app.core.connectivity.sampling import by_path, by_rejection
-from geoconn_app.core.connectivity.walks import midpoint_path
 from geoconn_app.core.errors import GeoConnError
-from geoconn_app.engine.conditions import conditions_of
+from geoconn_app.engine.conditioning import Choice, Conditioning
 from geoconn_app.engine.contract import Conditioner, Link, Preview, Sampler, Setting, Simulator
-from geoconn_app.engine.inputs import ConstraintsInput
-from geoconn_app.engine.options import Parameters, option
+from geoconn_app.engine.donors import donor_grid
 from geoconn_app.engine.progress import Progress
-from geoconn_app.engine.spellings import ConnectedGroups, DisconnectedGroups, FaciesCodes
 from geoconn_app.model.constraints import labelled
 from geoconn_app.model.ensemble import Ensemble, Path, Realization
 
-
-class ConnectivityParameters(Parameters):
-    constraints: ConstraintsInput | None = option(
-        None, title="Constraints", help="The points to connect or keep apart.", blank="None"
-    )
-    connect: ConnectedGroups = option(
-        (), title="Connect", help="A group of points that share a geobody.", unit="world units", in_form=False
-    )
-    disconnect: DisconnectedGroups = option(
-        (),
-        title="Disconnect",
-        help="Points of which no two share a geobody.",
-        unit="world units",
-        in_form=False,
-    )
-    facies: FaciesCodes | None = option(
-        None, title="Permeable facies", help="The facies that conduct.", blank="All but the lowest code"
-    )
-    method: Literal["auto", "path", "rejection"] = option(
-        "auto",
-        title="Method",
-        help="Rejection is exact. Path borrows a connection from the image, and is quick.",
-    )
-    min_connectivity: float = option(
-        0.001,
-        title="Least g(d)",
-        help="A connection that the image makes less often than this is refused as foreign to it.",
-        section="Conditioning",
-        ge=0,
-        le=1,
-    )
-    max_draws: int = option(
-        2000, title="Most draws", help="Draws allowed for one realization.", section="Conditioning", ge=1
-    )
+#: The preview draws a donor of the model itself only if that is quick.
+_PREVIEWED_CELLS = 300_000
+_ADVICE = {
+    "rejection": "use the search method",
+    "search": "try another seed",
+    "path": "use the search method, which handles disconnections better",
+}
 
 
 def _setting(simulator: Simulator, parameters: Any) -> Setting:
@@ -66,46 +32,22 @@ def _setting(simulator: Simulator, parameters: Any) -> Setting:
     return replace(setting, groups=tuple(group for group in groups if group.ends), permeable=permeable)
 
 
-def _require_pairs(setting: Setting) -> None:
-    if not setting.groups or any(len(group.ends) < 2 for group in setting.groups):
+def _check(run: Conditioning) -> None:
+    if not run.conditions.requirements or any(len(group.ends) < 2 for group in run.setting.groups):
         raise GeoConnError("A connection needs at least two points. Give more, or remove the group.")
-
-
-def _borrower(setting: Setting, conditions: Conditions) -> Borrower:
-    if setting.analogue is None:
-        raise GeoConnError("This simulator has no image to borrow paths from. Use rejection.", "method")
-    donors = [replicates.donor_of(setting.analogue, conditions.permeable)]
-    links = {
-        number: replicates.find_links(requirement.sites, setting.hard.shape, donors, "nearest")
-        for number, requirement in enumerate(conditions.requirements)
-        if requirement.connected
-    }
-    return Borrower(conditions, donors, links, midpoint_path, setting.active)
-
-
-def _objection(link: replicates.Link, threshold: float) -> str:
-    """Why the image cannot make a link, or nothing if it can."""
-    pair = f"{link.site.name} to {' or '.join(site.name for site in link.earlier)}"
-    if not link.tested:
-        return f"The training image is too small to connect {pair}. Use a larger image, or closer points."
-    if len(link.replicates) and link.probability >= threshold:
-        return ""
-    return (
-        f"The training image cannot connect {pair}: g(d) is {link.probability:.2g}, with {len(link.replicates):,} "
-        f"replicates, and at least {threshold:g} is asked. Use an image with longer bodies in that direction, "
-        "move the points, or count more facies as permeable."
-    )
 
 
 def _preview(simulator: Simulator, parameters: Any) -> Preview:
     setting = _setting(simulator, parameters)
+    own = simulator.preview(parameters) if simulator.preview else Preview(setting.legend, setting.warnings)
+    run, grid = Conditioning(simulator, parameters, setting, Progress()), donor_grid(setting)
     try:
-        conditions = conditions_of(setting)
-        _require_pairs(setting)
-        links = _borrower(setting, conditions).links if setting.analogue is not None else {}
+        _check(run)
+        if setting.analogue is None and (grid is None or grid.cell_count > _PREVIEWED_CELLS):
+            return own
+        links = [(group, link) for group, links in run.borrower.links.items() for link in links]
     except GeoConnError as error:
-        return Preview(setting.legend, warning=str(error))
-    found = [(group, link, _objection(link, parameters.min_connectivity)) for group in links for link in links[group]]
+        return replace(own, warning=str(error))
     labels = {str(end): end.label for group in setting.groups for end in group.ends}
     rows = [
         Link(
@@ -114,46 +56,67 @@ def _preview(simulator: Simulator, parameters: Any) -> Preview:
             ", ".join(labels[site.name] for site in link.earlier),
             link.probability,
             len(link.replicates),
-            not objection,
+            not run.objection(link),
         )
-        for group, link, objection in found
+        for group, link in links
     ]
-    return Preview(setting.legend, setting.warnings, next((each[2] for each in found if each[2]), ""), tuple(rows))
+    borrows = parameters.method in ("auto", "path")
+    return replace(
+        own, warning=next(filter(None, map(run.objection, run.links if borrows else ())), ""), links=tuple(rows)
+    )
 
 
 def _prepare(simulator: Simulator, parameters: Any, setting: Setting, progress: Progress) -> Sampler:
-    _require_pairs(setting)
-    conditions = conditions_of(setting)
-    method = parameters.method
-    if method == "auto":
-        method = "path" if setting.analogue is not None else "rejection"
-    if method == "path":
-        borrower = _borrower(setting, conditions)
-        for link in (link for links in borrower.links.values() for link in links):
-            if objection := _objection(link, parameters.min_connectivity):
-                raise GeoConnError(objection)
-    inner: Any = simulator.prepare(parameters, setting, progress).draw
-    sample = partial(by_path, inner, borrower) if method == "path" else partial(by_rejection, inner, conditions)
+    run = Conditioning(simulator, parameters, setting, progress)
+    _check(run)
+    choice = run.choose() if parameters.method == "auto" else Choice(parameters.method)
+    sample = run.method(choice.method)
+    if choice.pilot is not None:
+        progress.notify(f"{_likelihood(choice)} Auto chose {choice.method}: {choice.reason}.")
+    if choice.method == "data-only":
+        progress.notify("Data only: the points are permeable, but the constraints are not imposed.")
 
     def draw(hard: FaciesArray, rng: np.random.Generator, tick: Tick) -> Realization:
-        found = sample(parameters.max_draws, hard, rng, tick)
+        found = sample(run.budget, hard, rng, tick)
         if found is None:
             raise GeoConnError(
-                f"No realization met the constraints in {parameters.max_draws:,} draws. Allow more draws, use "
-                "the path method, or check that the model can make these connections.",
+                f"No realization met the constraints in {run.budget:,} draws, so they are very unlikely in this "
+                f"model. Allow more draws, {_ADVICE[choice.method]}, or check the points against the geology.",
                 "max_draws",
             )
         return Realization(found.facies, tuple(Path(*path) for path in found.paths), found.draws)
 
-    def summarize(ensemble: Ensemble) -> dict[str, Any]:
-        return {"method": method, "draws": sum(realization.draws for realization in ensemble.realizations)}
+    return Sampler(draw, lambda ensemble: _figures(run, choice, ensemble))
 
-    return Sampler(draw, summarize)
+
+def _likelihood(choice: Choice) -> str:
+    assert choice.pilot is not None
+    seen = f"{choice.pilot.hits} of {choice.pilot.draws:,} pilot draws met them"
+    if choice.probability is None:
+        return f"The constraints have a probability under {min(3 / choice.pilot.draws, 1):.1g} in this model: {seen}."
+    if choice.pilot.hits < 3:
+        return f"The constraints have a probability of the order of {choice.probability:.1g} in this model: {seen}."
+    return f"The constraints have a probability of about {choice.probability:.2g} in this model: {seen}."
+
+
+def _figures(run: Conditioning, choice: Choice, ensemble: Ensemble) -> dict[str, Any]:
+    draws, probability = sum(realization.draws for realization in ensemble.realizations), choice.probability
+    if choice.method == "rejection":
+        hits, piloted = choice.pilot or (0, 0)
+        probability = (len(ensemble) + hits) / (draws + piloted)
+    elif choice.method == "data-only":
+        probability = float(np.mean([run.conditions.met_by(each.facies) for each in ensemble.realizations]))
+    figures = {"method": choice.method, "draws": draws}
+    return figures if probability is None else figures | {"probability": probability}
 
 
 def _warmups() -> list[dict[str, Any]]:
     stripes = np.indices((24, 24))[0] // 3 % 2
-    return [{"simulator": "snesim", "training_image": stripes, "connect": "2,4 9,4", "method": "path"}]
+    common = {"simulator": "snesim", "training_image": stripes, "seed": 1}
+    return [
+        common | {"connect": "2,4 9,4", "method": "path"},
+        common | {"connect": "2,4 2,13", "disconnect": "2,4 9,4", "method": "search", "max_draws": 5},
+    ]
 
 
 ALGORITHM = Conditioner(

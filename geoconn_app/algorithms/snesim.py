@@ -148,7 +148,7 @@ def _prepare(parameters: SnesimParameters, setting: Setting, progress: Progress)
         np.empty(0, bool) if setting.active is None else setting.active.ravel(),
     )
     figures = {"template_nodes": [len(level.template) for level in plan.levels]}
-    return Sampler.of_noise(model.realize, grid.array_shape, lambda _: figures)
+    return Sampler.of_noise(model.realize, grid.array_shape, lambda _: figures, model.stages)
 
 
 def _preview(parameters: SnesimParameters) -> Preview:

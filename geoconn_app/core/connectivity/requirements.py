@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -44,8 +44,8 @@ class Conditions:
 
     def with_points(self, hard: FaciesArray, rng: np.random.Generator) -> FaciesArray:
         """A copy of the hard data with a permeable facies at each point that has none yet."""
-        weights = np.where(self.permeable[: len(self.shares)], self.shares + 1e-12, 0)
-        drawn = rng.choice(len(weights), len(self.points), p=weights / weights.sum())
+        running = np.cumsum(np.where(self.permeable[: len(self.shares)], self.shares + 1e-12, 0))
+        drawn = np.searchsorted(running, rng.random(len(self.points)) * running[-1], side="right")
         hard = hard.copy()
         cells = hard.ravel()
         cells[self.points] = np.where(cells[self.points] == UNKNOWN, drawn, cells[self.points])
@@ -55,6 +55,15 @@ class Conditions:
         labels = label_geobodies(self.permeable[facies]).ravel()
         return all(holds(requirement, labels) for requirement in self.requirements)
 
+    def ruled_out_by(self, unfinished: FaciesArray) -> bool:
+        """Whether no way of filling the unknown cells could meet the conditions."""
+        for connected in {requirement.connected for requirement in self.requirements}:
+            at_best = self.permeable[unfinished] | (unfinished == UNKNOWN) if connected else self.permeable[unfinished]
+            labels = label_geobodies(at_best).ravel()
+            if not all(holds(each, labels) for each in self.requirements if each.connected == connected):
+                return True
+        return False
+
 
 def touched(site: Site, labels: Array) -> Array:
     """The geobodies that a site touches, given flat labels."""
@@ -63,7 +72,7 @@ def touched(site: Site, labels: Array) -> Array:
 
 
 def shared_bodies(sites: Sequence[Site], labels: Array) -> Array:
-    return reduce(np.intersect1d, (touched(site, labels) for site in sites))
+    return np.array(sorted(set.intersection(*(set(touched(site, labels).tolist()) for site in sites))), int)
 
 
 def holds(requirement: Requirement, labels: Array) -> bool:

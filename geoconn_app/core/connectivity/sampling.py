@@ -10,6 +10,7 @@ from geoconn_app.core.connectivity.borrowing import Borrower
 from geoconn_app.core.connectivity.geobodies import label_geobodies
 from geoconn_app.core.connectivity.requirements import Conditions, shared_bodies
 from geoconn_app.core.connectivity.walks import connecting_tree
+from geoconn_app.core.noise import Replay, draw_noise
 
 Draw: TypeAlias = Callable[[FaciesArray, np.random.Generator, Tick], FaciesArray]
 
@@ -22,15 +23,42 @@ class Conditioned(NamedTuple):
     draws: int
 
 
+class Trial(NamedTuple):
+    """One draw of a simulator, with the points as hard data."""
+
+    draw: Draw
+    replay: Replay | None
+    conditions: Conditions
+
+    def __call__(self, hard: FaciesArray, rng: np.random.Generator, tick: Tick) -> FaciesArray | None:
+        """The realization if it meets the conditions. It is given up as soon as it cannot."""
+        hard = self.conditions.with_points(hard, rng)
+        if self.replay is None or self.replay.stages is None:
+            facies = self.draw(hard, rng, lambda _: tick(0))
+        else:
+            for facies in self.replay.stages(hard, draw_noise(rng, self.replay.noise_shape), lambda _: tick(0)):
+                if self.conditions.ruled_out_by(facies):
+                    return None
+        return facies if self.conditions.met_by(facies) else None
+
+
 def by_rejection(
-    draw: Draw, conditions: Conditions, budget: int, hard: FaciesArray, rng: np.random.Generator, tick: Tick
+    trial: Trial, budget: int, hard: FaciesArray, rng: np.random.Generator, tick: Tick
 ) -> Conditioned | None:
     """An exact sample of the simulator given the conditions, or None once the budget of draws is spent."""
     for draws in range(1, budget + 1):
-        facies = draw(conditions.with_points(hard, rng), rng, lambda _: tick(0))
-        if conditions.met_by(facies):
-            return Conditioned(facies, connecting_paths(facies, conditions, rng), draws)
+        tick(0)
+        if (facies := trial(hard, rng, tick)) is not None:
+            return Conditioned(facies, connecting_paths(facies, trial.conditions, rng), draws)
     return None
+
+
+def data_only(
+    draw: Draw, conditions: Conditions, budget: int, hard: FaciesArray, rng: np.random.Generator, tick: Tick
+) -> Conditioned:
+    """The baseline for comparisons: the points are permeable, and the conditions are not imposed."""
+    facies = draw(conditions.with_points(hard, rng), rng, tick)
+    return Conditioned(facies, connecting_paths(facies, conditions, rng) if conditions.met_by(facies) else [], 1)
 
 
 def by_path(
@@ -38,6 +66,7 @@ def by_path(
 ) -> Conditioned | None:
     """Paths ensure the connections, so only a disconnection can make this draw more than once."""
     for draws in range(1, budget + 1):
+        tick(0)
         with_paths, paths = borrower.borrow(hard, rng, tick)
         if borrower.conditions.met_by(with_paths):
             facies = draw(with_paths, rng, tick)

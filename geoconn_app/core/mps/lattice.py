@@ -121,6 +121,25 @@ def around_lone_data(layout: Layout, lattice: FaciesArray, visits: Array, data: 
     return visits[nearness > 0][np.argsort(nearness[nearness > 0], kind="stable")]
 
 
+def final_cells(layout: Layout, lattice: FaciesArray, hard: FaciesArray, data: Array) -> FaciesArray:
+    """The finest level so far, without the cells that may yet be drawn again around a datum."""
+    facies = interior(layout, lattice).copy()
+    _restore_around(facies, hard, data)
+    return facies
+
+
+@hot_kernel
+def _restore_around(facies: FaciesArray, hard: FaciesArray, data: Array) -> None:
+    nz, ny, nx = facies.shape
+    for datum in data:
+        row, i = divmod(datum, nx)
+        k, j = divmod(row, ny)
+        for layer in range(max(k - 2, 0), min(k + 3, nz)):
+            for line in range(max(j - 2, 0), min(j + 3, ny)):
+                for column in range(max(i - 2, 0), min(i + 3, nx)):
+                    facies[layer, line, column] = hard[layer, line, column]
+
+
 @kernel
 def _mark_around_lone_data(facies: FaciesArray, data: Array) -> Array:
     """The squared distance to a lone datum, up to two cells from it and else 0. Empty if none is lone."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from geoconn_app.core.parallel import spans
 #: Visits times summary words in one slice, which keeps a slice to about a tenth of a second.
 _SLICE_WORK = 1 << 16
 _EMBEDDING_ATTEMPTS = 4
+#: Until about half of the cells are drawn, the rest still connect everything.
+_PAUSES = (0.55,)
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,12 @@ class Snesim:
 
     def realize(self, hard: FaciesArray, noise: Array, tick: Tick = no_tick) -> FaciesArray:
         """The realization that `noise` gives with the informed cells of `hard`."""
+        return next(self.stages(hard, noise, tick, ()))
+
+    def stages(
+        self, hard: FaciesArray, noise: Array, tick: Tick, pauses: tuple[float, ...] = _PAUSES
+    ) -> Iterator[FaciesArray]:
+        """What is final after each share of the finest level in `pauses`, and then the realization."""
         facies = hard.copy()
         data = np.flatnonzero(hard != UNKNOWN)
         steering = allowing_for(self.steering, hard, self.active)
@@ -49,13 +58,18 @@ class Snesim:
             if self.grow_outward and level == 0:
                 visits = lattices.outward(lattice, visits)
             share = part_of(tick, level / len(self.layouts), (level + 1) / len(self.layouts))
-            sweep = self._sweep(level, lattice, steering, tally)
-            self._fill(sweep, visits, share)
-            if len(data) and level == len(self.layouts) - 1:
+            sweep, finest = self._sweep(level, lattice, steering, tally), level == len(self.layouts) - 1
+            # Channels break on the coarse levels; the finest only smooths their edges, at most of the cost.
+            repairs = self.repair_passes if len(visits) and (max(layout.step) > 1 or len(self.layouts) == 1) else 0
+            for _ in _fill(sweep, visits, pauses if finest and not repairs else (), share):
+                yield lattices.final_cells(layout, lattice, hard, data)
+            for attempt in range(1, repairs + 1):
+                self._repair(sweep, visits, attempt, part_of(share, 1, 1))
+            if len(data) and finest:
                 _embed_lone_data(sweep, lattice, visits, data, share)
             lattice.ravel()[lent] = UNKNOWN
             lattices.nodes_of(layout, facies)[...] = lattices.interior(layout, lattice)
-        return facies
+        yield facies
 
     def _sweep(self, level: int, lattice: FaciesArray, steering: Steering, tally: Array) -> Sweep:
         index = self.indexes[level]
@@ -71,14 +85,6 @@ class Snesim:
             *scratch,
         )
 
-    def _fill(self, sweep: Sweep, visits: Array, tick: Tick) -> None:
-        for part in _slices(sweep, visits, tick):
-            draw_nodes(sweep, visits[part], 0)
-        # Channels break on the coarse levels; the finest only smooths their edges, at most of the cost.
-        if len(visits) and (max(sweep.layout.step) > 1 or len(self.layouts) == 1):
-            for attempt in range(1, self.repair_passes + 1):
-                self._repair(sweep, visits, attempt, lambda _: tick(1))
-
     def _repair(self, sweep: Sweep, visits: Array, attempt: int, tick: Tick) -> None:
         """Erase the nodes that fit the image worst, which cluster round each flaw, and draw them again."""
         fits = np.empty(len(visits), np.int32)
@@ -88,6 +94,15 @@ class Snesim:
         erase_nodes(sweep, worst)
         for part in _slices(sweep, worst, tick):
             draw_nodes(sweep, worst[part], attempt)
+
+
+def _fill(sweep: Sweep, visits: Array, pauses: tuple[float, ...], tick: Tick) -> Iterator[None]:
+    for start, stop in pairwise((0, *pauses, 1)):
+        stretch = visits[int(start * len(visits)) : int(stop * len(visits))]
+        for part in _slices(sweep, stretch, part_of(tick, start, stop)):
+            draw_nodes(sweep, stretch[part], 0)
+        if stop < 1:
+            yield
 
 
 def _embed_lone_data(sweep: Sweep, lattice: FaciesArray, visits: Array, data: Array, tick: Tick) -> None:

@@ -1,0 +1,137 @@
+"""Connectivity conditioning beside Renard et al. 2011, and beside rejection, which is exact.
+
+Name the studies to run among table1, table2, bias and rare; by default all run.
+"""
+
+import sys
+import time
+from functools import partial
+
+import numpy as np
+from scipy import ndimage
+
+import geoconn_app as gc
+from benchmarks.measuring import print_table, processor_timed, public
+
+PAPER_2D = {"template_nodes": (100, 60, 20), "servo": 0}
+POINTS_3D = ["20,10,30", "30,90,20", "15,40,35", "25,25,25", "35,70,15"]
+METHODS = ("data-only", "rejection", "path")
+
+
+def condition(image, method, count, seed=1, **options):
+    return gc.run("connectivity snesim", training_image=image, method=method, realizations=count, seed=seed, **options)
+
+
+def sand(ensemble):
+    """The mean share in percent, and its standard error."""
+    shares = 100 * ensemble.values.mean(axis=(1, 2, 3))
+    return f"{shares.mean():.2f} ± {shares.std(ddof=1) / np.sqrt(len(shares)):.2f}"
+
+
+def draws(ensemble):
+    return ensemble.figures["draws"] / len(ensemble)
+
+
+def beside_paper(image, count, cases, **common):
+    for name, (options, paper) in cases.items():
+        runs = [condition(image, method, count, **options, **common) for method in METHODS]
+        yield [name, *(f"{sand(run)} ({figure:.2f})" for run, figure in zip(runs, paper, strict=True)), draws(runs[1])]
+
+
+def fluvial_sand():
+    return gc.Image.of_array((public("images/fluvsim.zip").values > 0).astype(np.uint8))
+
+
+def table1():
+    image, column = public("images/strebelle.sgems"), np.full((100, 100), np.nan)
+    # The paper does not list its data. Like it, take them from an unconditional realization.
+    column[:, 50] = gc.run("snesim", training_image=image, grid="100x100", seed=1, **PAPER_2D).values[0, 0, :, 50]
+    cases = {
+        "2 points": ({"connect": "30,30 70,70"}, (30.47, 31.33, 31.95)),
+        "With 100 hard data": ({"connect": "30,30 70,70", "hard_data": column}, (31.13, 32.10, 32.96)),
+        "3 points": ({"connect": "30,30 70,70 20,60"}, (30.38, 31.43, 32.57)),
+    }
+    print_table(["Sand, %", *METHODS, "Draws"], beside_paper(image, 300, cases, grid="100x100", **PAPER_2D))
+
+
+def table2():
+    paper = {2: (15.23, 16.09, 17.04), 3: (15.60, 16.61, 17.82), 5: (16.35, 16.87, 20.34)}
+    cases = {f"{n} points": ({"connect": " ".join(POINTS_3D[:n])}, figures) for n, figures in paper.items()}
+    common = {"grid": "50x100x50", "template_nodes": (250, 56, 26), "servo": 0, "max_draws": 2000}
+    print_table(["Sand, %", *METHODS, "Draws"], beside_paper(fluvial_sand(), 10, cases, **common))
+
+
+def bias_rows(name, image, **options):
+    run = partial(condition, image, count=300, max_draws=10**5, **options)
+    exact, again = run("rejection", seed=1), run("rejection", seed=2)
+
+    def distance(one, other):
+        return np.sqrt(np.mean((one.values.mean(axis=0) - other.values.mean(axis=0)) ** 2))
+
+    def row(label, method, ensemble):
+        # Against both exact ensembles, whose own distance is the yardstick.
+        ratio = np.mean([distance(ensemble, each) for each in (exact, again) if each is not ensemble])
+        return [label, method, sand(ensemble), ratio / distance(exact, again), draws(ensemble)]
+
+    yield row(name, "rejection", exact)
+    yield row("", "rejection again", again)
+    for seed, method in enumerate(("auto", "search", "path"), 3):
+        if method != "path" or "connect" in options:
+            ensemble = run(method, seed=seed)
+            yield row("", f"auto: {ensemble.figures['method']}" if method == "auto" else method, ensemble)
+
+
+def bias():
+    channels = public("images/strebelle.sgems")
+    five = "8,4,7 12,26,4 5,12,8 10,8,5 15,20,3"
+    cases = [
+        ("2 points", channels, {"grid": "100x100", "connect": "30,30 70,70", **PAPER_2D}),
+        ("5 points, 3-D", fluvial_sand(), {"grid": "20x30x10", "connect": five, "template_nodes": (26, 18)}),
+        ("A disconnection", channels, {"grid": "50x40", "connect": "5,12 45,26", "disconnect": "5,12 30,10"}),
+    ]
+    rows = (row for name, image, options in cases for row in bias_rows(name, image, **options))
+    print_table(["Case", "Method", "Sand, %", "E-type RMS ratio", "Draws"], rows)
+
+
+def slivers(values):
+    """The share of cells, in percent, in parts of either facies that are one cell wide."""
+    opened = [ndimage.binary_opening(values == code, np.ones((1, 1, 2, 2))) for code in (0, 1)]
+    return 100 * np.mean(~(opened[0] | opened[1]))
+
+
+RARE = {
+    "grid": "80x80",
+    "connect": ["8,10 8,70", "72,10 72,45"],
+    "disconnect": "8,10 72,10",
+    "workers": 1,
+}
+
+
+def rare(tries=40_000):
+    image = public("images/strebelle.sgems")
+    free = condition(image, "data-only", 200, **RARE)
+    found, searching = processor_timed(lambda: condition(image, "search", 20, **RARE))
+    spent, hits, rejecting = 0, 0, 0.0
+    while spent < tries:
+        began = time.process_time()
+        try:
+            spent += condition(image, "rejection", 1, seed=hits, max_draws=tries - spent, **RARE).figures["draws"]
+            hits += 1
+        except gc.GeoConnError:
+            spent = tries
+        rejecting += time.process_time() - began
+    # With no hit, rejection is credited with one, which flatters it.
+    gain = rejecting / max(hits, 1) / (searching / 20)
+    different = len({each.tobytes() for each in found.values})
+    print_table(
+        ["Rejection", "s", "Search draws", "s each", "Gain", "Different", "Slivers, %", "Without constraints"],
+        [[f"{hits} in {tries:,}", rejecting, draws(found), searching / 20, gain, different]
+         + [slivers(each.values) for each in (found, free)]],
+    )  # fmt: skip
+    return found
+
+
+if __name__ == "__main__":
+    studies = {study.__name__: study for study in (table1, table2, bias, rare)}
+    for name in sys.argv[1:] or studies:
+        studies[name]()

@@ -1,0 +1,159 @@
+"""How far a realization is from meeting the conditions: 0 exactly when it meets them."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray
+from geoconn_app.core.connectivity.geobodies import label_geobodies
+from geoconn_app.core.connectivity.requirements import Conditions, Site, holds, shared_bodies
+from geoconn_app.core.connectivity.walks import distances_within, face_neighbours, walk_down
+from geoconn_app.core.kernels import inlined, kernel
+
+#: Cuts are counted up to this many faces. A wider one is far from closing either way.
+_WIDEST_CUT = 200
+#: Cells this near an end are not cut: the cheapest cut would otherwise be the wall around its own cell.
+_CORE_RADIUS = 8
+
+
+class Shortfall(NamedTuple):
+    """`trouble` holds the flat cells at fault: gaps in a connection, and leaks between ends kept apart."""
+
+    score: float
+    trouble: Array
+
+
+def shortfall(conditions: Conditions, facies: FaciesArray, hard: FaciesArray) -> Shortfall:
+    permeable = conditions.permeable[facies]
+    labels = label_geobodies(permeable).ravel()
+    parts = [Shortfall(0.0, np.empty(0, np.int64))]
+    for requirement in conditions.requirements:
+        if holds(requirement, labels):
+            continue
+        if requirement.connected:
+            passable = permeable | ((hard == UNKNOWN) & (facies != UNKNOWN))
+            parts.append(_gaps(requirement.sites, permeable, passable))
+        else:
+            pairs = (pair for pair in combinations(requirement.sites, 2) if len(shared_bodies(pair, labels)))
+            parts += [_leak(one, other, permeable) for one, other in pairs]
+    return Shortfall(sum(part.score for part in parts), np.concatenate([part.trouble for part in parts]))
+
+
+def _gaps(sites: tuple[Site, ...], permeable: Array, passable: Array) -> Shortfall:
+    """The impermeable cells to cross in joining each site in turn to those before it."""
+    first, *others = sorted(sites, key=lambda site: len(site.cells))
+    crossed, tree = permeable.copy(), first.cells[:0]
+    for site in others:
+        way = _cheapest_way(crossed, passable, tree if len(tree) else first.cells, site.cells)
+        if not len(way):
+            return Shortfall(float(permeable.size), site.cells)
+        crossed.ravel()[way] = True
+        tree = np.concatenate([tree, way])
+    gaps = np.unique(tree[~permeable.ravel()[tree]])
+    return Shortfall(float(len(gaps)), gaps)
+
+
+def _leak(one: Site, other: Site, permeable: Array) -> Shortfall:
+    """The narrowest cut between two sites, counting for less the further round the way between them goes."""
+    from_one, from_other = (distances_within(permeable, site.cells) for site in (one, other))
+    reached = other.cells[from_one[other.cells] >= 0]
+    end = reached[from_one[reached].argmin()]
+    way = walk_down(from_one, permeable.shape, end, np.random.default_rng(0))
+    radius = min((len(way) - 2) // 3, _CORE_RADIUS)
+    sources, sinks = ((distances >= 0) & (distances <= radius) for distances in (from_one, from_other))
+    width = narrowest_cut(permeable, np.flatnonzero(sources), sinks, _WIDEST_CUT) if radius >= 0 else 1
+    straight = np.abs(np.diff(np.unravel_index(way[[0, -1]], permeable.shape))).sum() + 1
+    return Shortfall(1 + float(width * straight / len(way)), way)
+
+
+@kernel
+def _cheapest_way(permeable: Array, passable: Array, sources: Array, targets: Array) -> Array:
+    """A chain from a source to a target with the fewest impermeable cells; empty if there is none."""
+    free, allowed = permeable.reshape(-1), passable.reshape(-1)
+    wanted, parents = np.zeros(free.size, np.bool_), np.full(free.size, -1, np.int32)
+    wanted[targets] = True
+    # Cells at the present cost are all taken before any that costs one more.
+    now, later = np.empty(free.size, np.int32), np.empty(free.size, np.int32)
+    neighbours = np.empty(6, np.int64)
+    count = waiting = 0
+    for source in sources:
+        if allowed[source] and parents[source] < 0:
+            parents[source] = source
+            count, waiting = _queue(source, free, now, count, later, waiting)
+    while count or waiting:
+        if not count:
+            now, later, count, waiting = later, now, waiting, 0
+        count -= 1
+        cell = now[count]
+        if wanted[cell]:
+            return _trace(parents, cell)
+        for place in range(face_neighbours(cell, permeable.shape, neighbours)):
+            if allowed[neighbours[place]] and parents[neighbours[place]] < 0:
+                parents[neighbours[place]] = cell
+                count, waiting = _queue(neighbours[place], free, now, count, later, waiting)
+    return np.empty(0, np.int64)
+
+
+@inlined
+def _queue(cell: int, free: Array, now: Array, count: int, later: Array, waiting: int) -> tuple[int, int]:
+    if free[cell]:
+        now[count] = cell
+        return count + 1, waiting
+    later[waiting] = cell
+    return count, waiting + 1
+
+
+@kernel
+def _trace(parents: Array, cell: int) -> Array:
+    chain = [np.int64(cell)]
+    while parents[chain[-1]] != chain[-1]:
+        chain.append(np.int64(parents[chain[-1]]))
+    return np.array(chain)
+
+
+@kernel
+def narrowest_cut(body: Array, sources: Array, sinks: Array, most: int) -> int:
+    """The fewest faces that part the source cells from the flat mask `sinks`: a maximum flow, up to `most`."""
+    flows = np.zeros((body.size, 3), np.int8)
+    parents, queue = np.full(body.size, -1, np.int32), np.empty(body.size, np.int32)
+    for width in range(most):
+        cell, seen = _find_augmenting_path(body, sources, sinks, flows, parents, queue)
+        if cell < 0:
+            return width
+        while parents[cell] != cell:
+            low, axis, sign = _face_between(parents[cell], cell, body.shape)
+            flows[low, axis] += sign
+            cell = parents[cell]
+        parents[queue[:seen]] = -1
+    return most
+
+
+@kernel
+def _find_augmenting_path(
+    body: Array, sources: Array, sinks: Array, flows: Array, parents: Array, queue: Array
+) -> tuple[int, int]:
+    """The sink reached through faces with room left, or −1, and how many cells were queued."""
+    inside, neighbours = body.reshape(-1), np.empty(6, np.int64)
+    parents[sources], queue[: len(sources)] = sources, sources
+    head, tail = 0, len(sources)
+    while head < tail:
+        cell = queue[head]
+        head += 1
+        if sinks[cell]:
+            return cell, tail
+        for place in range(face_neighbours(cell, body.shape, neighbours)):
+            neighbour = neighbours[place]
+            low, axis, sign = _face_between(cell, neighbour, body.shape)
+            if inside[neighbour] and parents[neighbour] < 0 and flows[low, axis] != sign:
+                parents[neighbour], queue[tail] = cell, neighbour
+                tail += 1
+    return -1, tail
+
+
+@inlined
+def _face_between(cell: int, neighbour: int, shape: tuple[int, int, int]) -> tuple[int, int, int]:
+    """The lower of the two cells, the axis, and 1 if the step goes up it or −1 if down."""
+    stride = abs(neighbour - cell)
+    axis = 0 if stride == shape[1] * shape[2] else 1 if stride == shape[2] else 2
+    return min(cell, neighbour), axis, 1 if neighbour > cell else -1
