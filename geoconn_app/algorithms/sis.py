@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from geoconn_app.algorithms.twopoint_parameters import TwoPointParameters, two_point_preview, two_point_setting
-from geoconn_app.core.twopoint.sis import IndicatorSimulation, search_for
+from geoconn_app.core.twopoint.sis import indicator_simulation
 from geoconn_app.engine.contract import Preview, Sampler, Setting, Simulator
 from geoconn_app.engine.options import option
 from geoconn_app.engine.progress import Progress
@@ -33,9 +33,8 @@ def _setting(parameters: SisParameters) -> Setting:
 
 
 def _prepare(parameters: SisParameters, setting: Setting, progress: Progress) -> Sampler:
-    shape = setting.grid.array_shape
-    search = search_for(parameters.model_in_cells(setting.grid), shape)
-    simulation = IndicatorSimulation(search, setting.shares, parameters.neighbours)
+    shape, model = setting.grid.array_shape, parameters.model_in_cells(setting.grid)
+    simulation = indicator_simulation(model, setting.shares, shape, parameters.neighbours, progress.tick)
     return Sampler.of_noise(simulation.realize, shape, stages=simulation.stages)
 
 

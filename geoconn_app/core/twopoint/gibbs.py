@@ -17,7 +17,7 @@ from geoconn_app.core.twopoint.data_law import DataLaw, between
 _SWEEPS = 60
 _PIVOTS_PER_SWEEP = 16
 
-#: Past this many deviations the normal tail is as good as exponential.
+#: Past this many deviations the normal tail's quantiles come from its asymptotic form.
 _FAR = 6.0
 
 
@@ -125,7 +125,10 @@ def truncated_normal(mean: float, deviation: float, low: float, high: float, uni
     if a > 0:  # Probabilities keep their digits in the lower tail only.
         a, b, uniform, deviation = -b, -a, 1 - uniform, -deviation
     if b < -_FAR:
-        score = b - math.log(uniform + (1 - uniform) * math.exp(b * (b - a))) / b
+        # The density at a depth d below b falls as exp(b·d − d²/2), and the tail's area by about 1/b more.
+        rate = b + 1 / b
+        fall = math.log(uniform + (1 - uniform) * math.exp(rate * (b - a) - (b - a) ** 2 / 2))
+        score = b - rate - math.sqrt(rate * rate - 2 * fall)
     else:
         score = _normal_quantile((1 - uniform) * _normal_share(a) + uniform * _normal_share(b))
     return min(max(mean + deviation * score, low), high)

@@ -1,18 +1,25 @@
 """Sequential indicator simulation: one variogram for all facies, so one kriging system for each cell."""
 
+import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick
+from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, part_of
 from geoconn_app.core.kernels import hot_kernel, inlined
-from geoconn_app.core.noise import make_visit, pick, visit_uniform, visited_cell
+from geoconn_app.core.noise import draw_noise, make_visit, pick, visit_uniform, visited_cell
 from geoconn_app.core.twopoint.kriging import solve_kriging
+from geoconn_app.core.twopoint.order_relations import Corrections, correct, learn, no_corrections, variance_class
 from geoconn_app.core.twopoint.variograms import Variogram, covariance_table, mean_metric, reach
 
 _MAX_SEARCH_CELLS = 2_000_000
-_STAGES = (0.55, 0.8)
+_STAGES = (0, 0.55, 0.8, 1)
+
+#: Smaller pilots are mostly edge, and teach corrections that leave rare facies a point too common.
+_PILOT_CELLS = 20_000
+_LESSONS, _MAX_ROUNDS = 240_000, 100
 
 #: Added to the data's variance. Without it smooth variograms give wild weights, and speckled facies.
 _JITTER = 0.002
@@ -45,10 +52,10 @@ def search_for(model: Variogram, shape: tuple[int, ...]) -> Search:
 
 
 class IndicatorSimulation(NamedTuple):
-    """Simple kriging of each facies' indicator about its entry in `means`, on a random path."""
+    """Simple kriging of each facies' indicator, on a random path."""
 
     search: Search
-    means: Array
+    corrections: Corrections
     neighbours: int
 
     def realize(self, hard: FaciesArray, noise: Array, tick: Tick) -> FaciesArray:
@@ -61,29 +68,69 @@ class IndicatorSimulation(NamedTuple):
         visits = np.empty(facies.size, np.uint64)
         visits = visits[: _list_visits(facies.ravel(), noise.ravel(), visits)]
         visits.sort()
-        size = self.neighbours + 1
-        work = _Work(np.empty(size, np.int64), np.empty(size, np.uint8), np.empty((size, size)), np.empty(size))
-        probabilities, done = np.empty(len(self.means)), 0
-        for stop in (*(int(share * len(visits)) for share in _STAGES), len(visits)):
-            while done < stop:
-                tick(done / len(visits))
-                end = min(done + self._slice_length(done), stop)
-                _simulate(self.search, self.means, facies, visits[done:end], work, probabilities)
-                done = end
+        for start, stop in pairwise(_STAGES):
+            part = visits[int(start * len(visits)) : int(stop * len(visits))]
+            self.visit(facies, part, part_of(tick, start, stop))
             yield facies
 
-    def _slice_length(self, done: int) -> int:
-        """The first cells have no neighbours, and search to the end of the offsets."""
-        return max(min(done, 10_000_000 // (self.neighbours + 8) ** 2), 50_000_000 // (len(self.search.lags) + 5000))
+    def visit(self, facies: FaciesArray, visits: Array, tick: Tick, learning: bool = False) -> None:
+        size, facies_count, done = self.neighbours + 1, len(self.corrections.means), 0
+        neighbourhood = np.empty(size, np.int64), np.empty(size, np.uint8), np.empty((size, size)), np.empty(size)
+        work = _Work(*neighbourhood, np.empty(facies_count), np.empty(facies_count))
+        # The first cells have no neighbours, and search to the end of the offsets.
+        shortest, longest = 50_000_000 // (len(self.search.lags) + 20 * size**2), 10_000_000 // (size + 8) ** 2
+        while done < len(visits):
+            tick(done / len(visits))
+            end = done + max(shortest, min(done, longest))
+            _simulate(self.search, self.corrections, facies, visits[done:end], work, learning)
+            done = end
+
+
+def indicator_simulation(
+    model: Variogram, shares: Array, shape: tuple[int, ...], neighbours: int, tick: Tick
+) -> IndicatorSimulation:
+    """A simulation whose corrections are learnt from pilot runs, the same ones every time.
+
+    Each pilot draws only so many cells: in a large box they are as far apart as the first cells of a
+    realization, and in a small one as close as the last.
+    """
+    corrections, rng = no_corrections(shares), np.random.default_rng(0)
+    boxes = list(_pilot_boxes(model, shape))
+    lessons_a_round = sum(min(math.prod(box), _PILOT_CELLS) for box, _ in boxes)
+    pilots = boxes * min(math.ceil(_LESSONS / lessons_a_round), _MAX_ROUNDS)
+    for pilot, (box, search) in enumerate(pilots):
+        facies = np.full(box, UNKNOWN, np.uint8)
+        cells = rng.choice(facies.size, min(facies.size, _PILOT_CELLS), replace=False).astype(np.uint64)
+        visits = draw_noise(rng, cells.shape).astype(np.uint64) << np.uint64(32) | cells
+        step = part_of(tick, pilot / len(pilots), (pilot + 1) / len(pilots))
+        IndicatorSimulation(search, corrections, neighbours).visit(facies, visits, step, learning=True)
+    return IndicatorSimulation(search_for(model, shape), corrections, neighbours)
+
+
+def _pilot_boxes(model: Variogram, shape: tuple[int, ...]) -> Iterator[tuple[tuple[int, ...], Search]]:
+    """Parts of the grid, shaped like the ranges: from six ranges across, down to what one pilot fills."""
+    sizes = np.minimum(np.ceil(6 * reach(model, shape)) + 20, shape)
+    while True:
+        # Searching a large and nearly empty box is slow, and coarser cells teach the same.
+        counts = sizes
+        while counts.prod() > 8 * _PILOT_CELLS:
+            counts = np.ceil(counts / 2)
+        box = tuple(int(count) for count in counts)
+        yield box, search_for(model._replace(metrics=model.metrics * (sizes / counts)), box)
+        if sizes.prod() <= _PILOT_CELLS:
+            return
+        sizes = np.ceil(sizes / 2)
 
 
 class _Work(NamedTuple):
-    """The neighbours of one cell, and their kriging system."""
+    """The neighbours of one cell, their kriging system, and what it gives."""
 
     lags: Array
     facies: Array
     system: Array
     weights: Array
+    estimates: Array
+    probabilities: Array
 
 
 @hot_kernel
@@ -96,15 +143,20 @@ def _list_visits(facies: Array, noise: Array, visits: Array) -> int:
 
 
 @hot_kernel
-def _simulate(search: Search, means: Array, facies: Array, visits: Array, work: _Work, probabilities: Array) -> None:
+def _simulate(
+    search: Search, corrections: Corrections, facies: Array, visits: Array, work: _Work, learning: bool
+) -> None:
     for visit in visits:
         row, i = divmod(visited_cell(visit), facies.shape[2])
         k, j = divmod(row, facies.shape[1])
         count = _find_neighbours(search, facies, k, j, i, work)
         _fill_system(search.covariances, count, work)
-        solve_kriging(work.system, count, work.weights)
-        _estimate(means, count, work, probabilities)
-        facies[k, j, i] = pick(probabilities, visit_uniform(visit, 0))
+        level = variance_class(solve_kriging(work.system, count, work.weights))
+        _estimate(corrections.means, count, work)
+        correct(corrections, level, work.estimates, work.probabilities)
+        if learning:
+            learn(corrections, level, work.estimates, work.probabilities)
+        facies[k, j, i] = pick(work.probabilities, visit_uniform(visit, 0))
 
 
 @inlined
@@ -136,14 +188,11 @@ def _fill_system(covariances: Array, count: int, work: _Work) -> None:
 
 
 @inlined
-def _estimate(means: Array, count: int, work: _Work, probabilities: Array) -> None:
-    """The estimates add up to 1, so some are left above zero when the negative ones are cut."""
+def _estimate(means: Array, count: int, work: _Work) -> None:
     unexplained = 1.0
     for neighbour in range(count):
         unexplained -= work.weights[neighbour]
     for facies in range(len(means)):
-        probabilities[facies] = unexplained * means[facies]
+        work.estimates[facies] = unexplained * means[facies]
     for neighbour in range(count):
-        probabilities[work.facies[neighbour]] += work.weights[neighbour]
-    for facies in range(len(means)):
-        probabilities[facies] = max(probabilities[facies], 0.0)
+        work.estimates[work.facies[neighbour]] += work.weights[neighbour]
