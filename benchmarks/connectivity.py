@@ -32,6 +32,26 @@ def draws(ensemble):
     return ensemble.figures["draws"] / len(ensemble)
 
 
+def fragile(ensemble):
+    """The percentage of realizations that rely on a bridge or a wall one cell wide."""
+    square = np.ones((1, 2, 2))
+
+    def labels_of(permeable, group):
+        labels = ndimage.label(permeable)[0].ravel()
+        return [labels[end.cells(ensemble.grid)[0]] for end in group.ends]
+
+    def holds(sand, group):
+        if not group.connected:
+            return len(set(labels_of(sand | ndimage.binary_closing(sand, square), group))) == len(group.ends)
+        # A well may stand at the very edge of its body.
+        wells = np.zeros_like(sand)
+        wells.ravel()[[end.cells(ensemble.grid)[0] for end in group.ends]] = True
+        wide = ndimage.binary_opening(sand, square) | sand & ndimage.binary_dilation(wells, iterations=3)
+        return len(set(labels_of(wide, group))) == 1
+
+    return 100 * np.mean([not all(holds(each == 1, group) for group in ensemble.groups) for each in ensemble.values])
+
+
 def beside_paper(image, count, cases, **common):
     for name, (options, paper) in cases.items():
         runs = [condition(image, method, count, **options, **common) for method in METHODS]
@@ -71,7 +91,7 @@ def bias_rows(name, image, **options):
     def row(label, method, ensemble):
         # Against both exact ensembles, whose own distance is the yardstick.
         ratio = np.mean([distance(ensemble, each) for each in (exact, again) if each is not ensemble])
-        return [label, method, sand(ensemble), ratio / distance(exact, again), draws(ensemble)]
+        return [label, method, sand(ensemble), ratio / distance(exact, again), fragile(ensemble), draws(ensemble)]
 
     yield row(name, "rejection", exact)
     yield row("", "rejection again", again)
@@ -90,26 +110,15 @@ def bias():
         ("A disconnection", channels, {"grid": "50x40", "connect": "5,12 45,26", "disconnect": "5,12 30,10"}),
     ]
     rows = (row for name, image, options in cases for row in bias_rows(name, image, **options))
-    print_table(["Case", "Method", "Sand, %", "E-type RMS ratio", "Draws"], rows)
+    print_table(["Case", "Method", "Sand, %", "E-type RMS ratio", "Fragile, %", "Draws"], rows)
 
 
-def slivers(values):
-    """The share of cells, in percent, in parts of either facies that are one cell wide."""
-    opened = [ndimage.binary_opening(values == code, np.ones((1, 1, 2, 2))) for code in (0, 1)]
-    return 100 * np.mean(~(opened[0] | opened[1]))
-
-
-RARE = {
-    "grid": "80x80",
-    "connect": ["8,10 8,70", "72,10 72,45"],
-    "disconnect": "8,10 72,10",
-    "workers": 1,
-}
+#: Three tracer tests, each across the channels.
+RARE = {"grid": "120x70", "connect": ["10,5 10,65", "60,5 60,65", "110,5 110,65"], "workers": 1}
 
 
 def rare(tries=40_000):
     image = public("images/strebelle.sgems")
-    free = condition(image, "data-only", 200, **RARE)
     found, searching = processor_timed(lambda: condition(image, "search", 20, **RARE))
     spent, hits, rejecting = 0, 0, 0.0
     while spent < tries:
@@ -124,10 +133,9 @@ def rare(tries=40_000):
     gain = rejecting / max(hits, 1) / (searching / 20)
     different = len({each.tobytes() for each in found.values})
     print_table(
-        ["Rejection", "s", "Search draws", "s each", "Gain", "Different", "Slivers, %", "Without constraints"],
-        [[f"{hits} in {tries:,}", rejecting, draws(found), searching / 20, gain, different]
-         + [slivers(each.values) for each in (found, free)]],
-    )  # fmt: skip
+        ["Rejection", "s", "Search draws", "s each", "Gain", "Different", "Fragile, %"],
+        [[f"{hits} in {tries:,}", rejecting, draws(found), searching / 20, gain, different, fragile(found)]],
+    )
     return found
 
 

@@ -11,7 +11,7 @@ from geoconn_app.cli.info import print_figures
 from geoconn_app.cli.watching import TerminalProgress
 from geoconn_app.engine import recipes, runner
 from geoconn_app.engine.contract import Algorithm, Conditioner
-from geoconn_app.engine.options import Option, describe, validate
+from geoconn_app.engine.options import REPEATED_KINDS, Option, describe, validate
 from geoconn_app.engine.registry import installed
 from geoconn_app.formats import files
 from geoconn_app.formats.atomic import check_place
@@ -78,7 +78,9 @@ def _click_option(option: Option) -> click.Parameter:
     if option.kind == "flag":
         return click.Option([f"{option.flag}/--no-{option.flag[2:]}"], default=None, help=option.explanation)
     placeholder = "|".join(option.choices) or option.example or _PLACEHOLDERS.get(option.kind, "LIST")
-    return click.Option([option.flag], metavar=placeholder, multiple=option.kind == "texts", help=option.explanation)
+    return click.Option(
+        [option.flag], metavar=placeholder, multiple=option.kind in REPEATED_KINDS, help=option.explanation
+    )
 
 
 def _output_options() -> list[click.Parameter]:

@@ -76,6 +76,15 @@ def _source(value: Any) -> Image | Ensemble:
     return _ensemble(item) if isinstance(item, Ensemble) else _facies_image(item)
 
 
+def _any_source(value: Any) -> Image | Ensemble:
+    item = _expect(value, Image, Ensemble)
+    return _ensemble(item) if isinstance(item, Ensemble) else _one_property(item, Image)
+
+
+def _sources(value: Any) -> tuple[Image | Ensemble, ...]:
+    return tuple(_any_source(each) for each in (value if isinstance(value, list | tuple) else [value]))
+
+
 def _ensemble(value: Any) -> Ensemble:
     ensemble: Ensemble = _expect(value, Ensemble)
     if not len(ensemble):
@@ -107,6 +116,8 @@ HardDataInput = Annotated[
 ]
 Probabilities = Annotated[Image | PointSet, PlainValidator(_probabilities), Shown("properties", "FILE")]
 FaciesSource = Annotated[Image | Ensemble, PlainValidator(_source), Shown("source", "FILE")]
+Source = Annotated[Image | Ensemble, PlainValidator(_any_source), Shown("values", "FILE")]
+Sources = Annotated[tuple[Image | Ensemble, ...], PlainValidator(_sources), Shown("sources", "FILE")]
 EnsembleInput = Annotated[Ensemble, PlainValidator(_ensemble), Shown("ensemble", "FILE")]
 GridInput = Annotated[Grid, PlainValidator(_grid), Shown("grid", "NXxNY[xNZ]")]
 GridSize = Annotated[Grid, PlainValidator(_grid), Shown("text", "NXxNY[xNZ]")]

@@ -24,12 +24,16 @@ Kind: TypeAlias = Literal[
     "grid",
     "data",  # a facies property of points or of a partly filled grid
     "source",  # a facies property on a grid, or an ensemble
+    "values",  # any one property on a grid, or an ensemble
+    "sources",  # any number of those
     "ensemble",
     "constraints",
 ]
 
 #: The kinds whose value is an object of the project or a file.
-INPUT_KINDS = ("image", "property", "properties", "grid", "data", "source", "ensemble", "constraints")
+INPUT_KINDS = ("image", "property", "properties", "grid", "data", "source", "values", "ensemble", "constraints")
+#: The kinds that may be given several times.
+REPEATED_KINDS = ("texts", "sources")
 
 
 class Parameters(BaseModel):
@@ -102,7 +106,7 @@ class Option:
         default = ",".join(map(str, self.default)) if isinstance(self.default, tuple) else self.default
         default = self.blank[:1].lower() + self.blank[1:] if default is None else default
         notes = [self.unit, "required" if self.required else f"default: {default}" if default != "" else ""]
-        notes.append("repeatable" if self.kind == "texts" else "")
+        notes.append("repeatable" if self.kind in REPEATED_KINDS else "")
         return f"{self.help} [{'; '.join(filter(None, notes))}]".removesuffix(" []")
 
 

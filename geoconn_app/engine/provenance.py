@@ -30,6 +30,8 @@ def record(algorithm: str, parameters: Parameters, seconds: float) -> Provenance
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, Item):
+        return value.name
     if isinstance(value, Grid):
         return "x".join(str(count) for count in value.shape)
     if hasattr(value, "spelling"):

@@ -130,16 +130,22 @@ def _run_step(values: Step, progress: Progress) -> Item:
 def _resolve(recipe: Recipe, step: Step, made: dict[str, Item]) -> Step:
     """The step with its `@references` and file names replaced by what they stand for."""
     values = {key.replace("-", "_"): value for key, value in step.items()}
-    inputs = {"file", "grid"}
+    kinds = {"file": "data", "grid": "grid"}
     if "algorithm" in values:
         algorithm = installed().find(f"{values['algorithm']} {values.get('simulator', '')}")
-        inputs = {option.name for option in describe(algorithm.parameters) if option.kind in INPUT_KINDS}
-    for key in inputs & values.keys():
-        text = str(values[key])
+        kinds = {option.name: option.kind for option in describe(algorithm.parameters)}
+
+    def locate(value: Any, kind: str) -> Any:
+        text = str(value)
         if text.startswith("@"):
-            values[key] = _earlier(text[1:], made)
-        elif key != "grid" or (recipe.folder / text).is_file():
-            values[key] = str(recipe.folder / text)
+            return _earlier(text[1:], made)
+        return str(recipe.folder / text) if kind != "grid" or (recipe.folder / text).is_file() else value
+
+    for key, value in values.items():
+        if kinds.get(key) == "sources":
+            values[key] = [locate(each, "sources") for each in (value if isinstance(value, list) else [value])]
+        elif kinds.get(key) in INPUT_KINDS:
+            values[key] = locate(value, kinds[key])
     return values
 
 

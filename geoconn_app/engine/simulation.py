@@ -9,6 +9,10 @@ from geoconn_app.model.datasets import Image
 from geoconn_app.model.grid import Grid
 
 
+def usable_cores() -> int:
+    return (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()) or 1
+
+
 class Placement(Parameters):
     """Where a grid given by its size lies."""
 
@@ -58,8 +62,7 @@ class SimulationParameters(Placement):
 
     @property
     def worker_count(self) -> int:
-        usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return self.workers or usable or 1
+        return self.workers or usable_cores()
 
     def simulation_grid(self, fallback: Grid) -> Grid:
         """The grid asked for, else that of gridded hard data, else `fallback`."""

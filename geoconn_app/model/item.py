@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 from uuid import uuid4
 
+from geoconn_app.model.charts import Chart, Table
+
 
 @dataclass(frozen=True)
 class Provenance:
@@ -25,4 +27,11 @@ class Item:
     provenance: Provenance | None = None
     figures: dict[str, Any] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
+    charts: tuple[Chart, ...] = field(default=(), repr=False)
+    tables: tuple[Table, ...] = field(default=(), repr=False)
     id: str = field(default_factory=lambda: uuid4().hex, repr=False)
+
+
+@dataclass(eq=False, kw_only=True)
+class Report(Item):
+    """A result that has figures, charts and tables, and nothing to show on a grid."""
