@@ -13,12 +13,13 @@ from geoconn_app.formats import constraints_table
 from geoconn_app.formats.columns import columns_of, property_of, unique_names
 from geoconn_app.formats.constraints_table import known_columns
 from geoconn_app.formats.table import DELIMITERS, Table, find_header, read_table, write_table
-from geoconn_app.formats.text import decode
+from geoconn_app.formats.text import decode, encoding_is_guessed
 from geoconn_app.model.constraints import Constraints
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
 
 _DELIMITER = re.compile(f"[{DELIMITERS}]")
+_TOTAL = re.compile(r"((grand )?totals?|sum|average|mean):?", re.IGNORECASE)
 
 
 def is_delimited(content: bytes) -> bool:
@@ -36,9 +37,13 @@ def read_delimited(content: bytes, tick: Tick) -> PointSet | Constraints:
     if (header := find_header(text, _is_header)) is None:
         raise GeoConnError("It seems to be a table, but no row names its columns x and y. Add such a header.")
     table = read_table(text, header, tick)
-    if constraints_table.holds_constraints(table):
-        return constraints_table.read_constraints(table)
-    return _read_wells(table, tick)
+    notices = _drop_total(table)
+    if encoding_is_guessed(content):
+        notices.append("The table is not UTF-8 and was read as Western. If names look wrong, save it as UTF-8.")
+    constraining = constraints_table.holds_constraints(table)
+    item = constraints_table.read_constraints(table) if constraining else _read_wells(table, tick)
+    item.notices += notices
+    return item
 
 
 def write_delimited(item: Image | PointSet | Ensemble | Constraints, path: Path, tick: Tick, delimiter: str) -> None:
@@ -62,6 +67,15 @@ def write_delimited(item: Image | PointSet | Ensemble | Constraints, path: Path,
 def _is_header(names: list[str]) -> bool:
     columns = known_columns(names)
     return "x" in columns or ("face" in columns and len(columns) > 1)
+
+
+def _drop_total(table: Table) -> list[str]:
+    """A spreadsheet's last row of sums would become a well far from the others."""
+    line, cells = next(reversed(table.rows.items()))
+    if len(table.rows) == 1 or not any(map(_TOTAL.fullmatch, cells)):
+        return []
+    del table.rows[line]
+    return [f"Line {line} seems to sum up the table, and was left out."]
 
 
 def _read_wells(table: Table, tick: Tick) -> PointSet:

@@ -36,6 +36,13 @@ def decode(content: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
 
 
+def encoding_is_guessed(content: bytes) -> bool:
+    """Whether `decode` has to fall back on the Western European code page."""
+    if content.startswith(tuple(mark for mark, _ in _MARKS)) or 0 in content[:2]:
+        return False
+    return content.decode(errors="ignore").encode() != content
+
+
 def to_numbers(tokens: list[str]) -> list[float] | None:
     """The tokens as numbers, or None if any is not one."""
     try:

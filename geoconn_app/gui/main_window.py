@@ -7,7 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 
 from geoconn_app.engine import recipes
-from geoconn_app.engine.contract import Algorithm
+from geoconn_app.engine.contract import Algorithm, Preview
 from geoconn_app.engine.registry import Registry, installed
 from geoconn_app.engine.warmup import Warmup
 from geoconn_app.gui import dialogs, theme
@@ -154,8 +154,8 @@ class MainWindow(QMainWindow):
         self.workspace.replaced.connect(self._project_replaced)
         self.workspace.saved.connect(self._show_state)
         self.documents.imported.connect(self.show_item)
-        for signal in (self.documents.imported, self.runs.finished):
-            signal.connect(lambda item: self.notices.tell(item.notices))
+        self.documents.imported.connect(lambda item: self.notices.tell(item.notices))
+        self.runs.noticed.connect(self.notices.tell)
         self.comparison.shown.connect(self._show_comparison)
         self.documents.recent_changed.connect(self._list_recent)
         self.runs.arrived.connect(self._show_result)
@@ -246,6 +246,7 @@ class MainWindow(QMainWindow):
         self.picker.pick_ends(False)
         if self.views.comparing:
             self.views.keep_one()
+        self.views.outline(Preview())  # Until the next edit: the ellipsoid would pass for a part of the result.
         self.show_item(item)
 
     def _show_comparison(self, first: Subject) -> None:

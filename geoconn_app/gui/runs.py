@@ -20,17 +20,18 @@ from geoconn_app.model.item import Item
 class Runs(QObject):
     """`arrived` carries a result once there is something to see: for an ensemble, its first realization.
 
-    `finished` carries it again when its run has ended.
+    `noticed` carries all the notices of a run whenever it has a new one, so that they are seen while it runs.
     """
 
     arrived = Signal(object)
-    finished = Signal(object)
+    noticed = Signal(object)
     staged = Signal(object)
 
     def __init__(self, workspace: Workspace, jobs: Jobs, warmup: Warmup) -> None:
         super().__init__(workspace)
         self._workspace, self._jobs, self._warmup = workspace, jobs, warmup
         self._growing: dict[Job, tuple[Item, int]] = {}
+        self._told: dict[Job, int] = {}
         workspace.changed.connect(self._stop_if_deleted)
         workspace.replaced.connect(self._abandon)
 
@@ -61,13 +62,17 @@ class Runs(QObject):
         return self._jobs.start(recipe.title, work, self._stage)
 
     def _collect(self, job: Job) -> None:
-        ended, known = self._is_over(job), job in self._growing
-        if (item := self._file(job)) is None or not self.kept(item):
-            return
-        if not known:
+        known = job in self._growing
+        if (item := self._file(job)) is not None and self.kept(item) and not known:
             self.arrived.emit(item)
-        if ended:
-            self.finished.emit(item)
+        self._pass_on_notices(job)
+
+    def _pass_on_notices(self, job: Job) -> None:
+        notices = list(job.progress.notices)
+        if len(notices) > self._told.pop(job, 0):
+            self.noticed.emit(notices)
+        if not self._is_over(job):
+            self._told[job] = len(notices)
 
     def _file(self, job: Job, name: str = "") -> Item | None:
         """Bring what a job has made so far into the project."""
@@ -115,6 +120,7 @@ class Runs(QObject):
 
     def _abandon(self) -> None:
         self._growing.clear()
+        self._told.clear()
         self._jobs.abandon_runs()
 
 

@@ -95,6 +95,15 @@ def test_wells(tmp_path):
         assert np.array_equal(each.values, [5, np.nan, 1], equal_nan=True)
 
 
+def test_a_row_of_totals_and_a_guessed_encoding_are_pointed_out(tmp_path):
+    text = "well,x,y,facies\nBø,1,2,0\nC,3,4,1\n"
+    assert read(tmp_path, text).notices == []
+    wells = read(tmp_path, text + "Total,4,6,1\n", "cp1252")
+    assert len(wells) == 2
+    assert "Line 4" in wells.notices[0]
+    assert "not UTF-8" in wells.notices[1]
+
+
 def test_a_grid_is_written_as_its_cell_centres(tmp_path):
     values = np.arange(24).reshape(2, 3, 4)
     image = gc.Image.of_array(values, gc.Grid((4, 3, 2), (10, 20, -5), (2, 3, 0.5)))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
+from geoconn_app.gui.viewer.legend import ColourBar
 from geoconn_app.model.datasets import Image
 from geoconn_app.model.ensemble import Ensemble
 
@@ -48,6 +49,15 @@ def test_auto_says_what_it_chose_and_how_likely_the_constraints_are(user, indica
     assert {"Method", "Probability"} <= {fact.name for fact in user.window.facts.facts}
 
 
+def test_the_choice_is_shown_while_the_run_goes_on(user, indicator):
+    user.fill("realizations", "10000")
+    user.press(indicator.run_button)
+    user.wait_until(user.window.notices.isVisible)
+    assert user.window.jobs.running
+    user.click(user.window.jobs_panel.lines[0].cancel)
+    assert "chose" in user.window.notices.text.text()
+
+
 def test_compare_methods_maps_three_ensembles(user, indicator):
     user.click(indicator.compare_button)
     ensembles, views = user.items(Ensemble), user.window.views
@@ -55,6 +65,9 @@ def test_compare_methods_maps_three_ensembles(user, indicator):
     expected = [statistic(each.values == 1, axis=0) for statistic in (np.mean, np.var) for each in ensembles]
     assert np.allclose([panel.canvas.scene.values.data for panel in views.panels], expected)
     assert f"Path {100 * np.mean(ensembles[2].values == 1):.1f} %" in views.caption.text()
+    for panel in views.panels:
+        bar = panel.key.findChild(ColourBar)
+        assert bar.visibleRegion().boundingRect() == bar.rect()
     assert user.window.minimumSizeHint().width() <= 1366
     user.click(views.leave)
     assert len(views.panels) == 1

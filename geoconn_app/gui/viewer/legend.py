@@ -1,7 +1,7 @@
 """The key under a view: its facies, its geobodies or a colour bar."""
 
 import numpy as np
-from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QLabel, QWidget
 from superqt import QFlowLayout
@@ -18,6 +18,9 @@ class ColourBar(QWidget):
         super().__init__()
         self.ramp = ramp
         self.setFixedSize(width, 14 + self.fontMetrics().height())
+
+    def sizeHint(self) -> QSize:
+        return self.maximumSize()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         bar = QRectF(26, 1, self.width() - 52, 11)

@@ -50,7 +50,7 @@ class Overlay(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if scene.wells is not None and camera.flat:
                 self._paint_wells(painter, scene.wells, camera)
-            if self.rings is not None:
+            if self.rings is not None and self.with_axes:
                 self._paint_rings(painter, self.rings, scene.subject.grid, camera)
             if self.with_axes:
                 paint_axes(painter, scene.subject.grid, camera, (self.width(), self.height()))
@@ -66,6 +66,9 @@ class Overlay(QWidget):
             painter.setPen(QPen(QColor(colour), width))
             for ring in pixels:
                 painter.drawPolyline(QPolygonF([QPointF(x, y) for x, y in ring.tolist()]))
+        painter.setPen(self.palette().placeholderText().color())
+        corner = Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight
+        painter.drawText(self.rect().adjusted(0, 5, -10, 0), corner, "Outline: the ranges in the form")
 
     def _paint_wells(self, painter: QPainter, wells: Dots, camera: Camera) -> None:
         step = len(wells.positions) // _MOST_DOTS + 1
