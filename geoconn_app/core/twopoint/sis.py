@@ -36,7 +36,7 @@ class Search(NamedTuple):
     covariances: Array
 
 
-def search_for(model: Variogram, shape: tuple[int, ...]) -> Search:
+def search_for(model: Variogram, shape: tuple[int, ...], tick: Tick) -> Search:
     """`model` is for lags in cells."""
     longest, wanted = np.array(shape) - 1, reach(model, shape)
     while np.prod(2 * np.minimum(np.ceil(wanted), longest) + 1) > _MAX_SEARCH_CELLS:
@@ -46,6 +46,7 @@ def search_for(model: Variogram, shape: tuple[int, ...]) -> Search:
     correlated[tuple(box)] = False
     offsets = np.argwhere(correlated) - box
     offsets = offsets[np.argsort(((offsets @ mean_metric(model)) ** 2).sum(axis=1), kind="stable")]
+    tick(0)
     table = covariance_table(model, [np.arange(-n, n + 1) for n in np.minimum(2 * box, longest)])
     lags = offsets @ np.array([table.shape[1] * table.shape[2], table.shape[2], 1])
     return Search(np.ascontiguousarray(offsets, np.int32), lags, table.ravel())
@@ -95,7 +96,7 @@ def indicator_simulation(
     realization, and in a small one as close as the last.
     """
     corrections, rng = no_corrections(shares), np.random.default_rng(0)
-    boxes = list(_pilot_boxes(model, shape))
+    boxes = list(_pilot_boxes(model, shape, tick))
     lessons_a_round = sum(min(math.prod(box), _PILOT_CELLS) for box, _ in boxes)
     pilots = boxes * min(math.ceil(_LESSONS / lessons_a_round), _MAX_ROUNDS)
     for pilot, (box, search) in enumerate(pilots):
@@ -104,19 +105,20 @@ def indicator_simulation(
         visits = draw_noise(rng, cells.shape).astype(np.uint64) << np.uint64(32) | cells
         step = part_of(tick, pilot / len(pilots), (pilot + 1) / len(pilots))
         IndicatorSimulation(search, corrections, neighbours).visit(facies, visits, step, learning=True)
-    return IndicatorSimulation(search_for(model, shape), corrections, neighbours)
+    return IndicatorSimulation(search_for(model, shape, part_of(tick, 1, 1)), corrections, neighbours)
 
 
-def _pilot_boxes(model: Variogram, shape: tuple[int, ...]) -> Iterator[tuple[tuple[int, ...], Search]]:
+def _pilot_boxes(model: Variogram, shape: tuple[int, ...], tick: Tick) -> Iterator[tuple[tuple[int, ...], Search]]:
     """Parts of the grid, shaped like the ranges: from six ranges across, down to what one pilot fills."""
     sizes = np.minimum(np.ceil(6 * reach(model, shape)) + 20, shape)
     while True:
+        tick(0)
         # Searching a large and nearly empty box is slow, and coarser cells teach the same.
         counts = sizes
         while counts.prod() > 8 * _PILOT_CELLS:
             counts = np.ceil(counts / 2)
         box = tuple(int(count) for count in counts)
-        yield box, search_for(model._replace(metrics=model.metrics * (sizes / counts)), box)
+        yield box, search_for(model._replace(metrics=model.metrics * (sizes / counts)), box, tick)
         if sizes.prod() <= _PILOT_CELLS:
             return
         sizes = np.ceil(sizes / 2)
