@@ -1,0 +1,1 @@
+"""Statistics of an image as curves over the lag: variograms and three measures of connectivity."""
