@@ -90,7 +90,8 @@ def read_table(text: str, header: tuple[int, str], tick: Tick) -> Table:
     first, delimiter = header
     body, total = text.split("\n", first - 1)[-1], text.count("\n") + 1
     reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True)
-    names, rows = [name.strip() for name in next(reader)], {}
+    names = [name.strip() for name in next(reader)]
+    rows: dict[int, list[str]] = {}
     while names and not names[-1]:
         names.pop()
     line = first + reader.line_num

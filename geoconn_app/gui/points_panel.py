@@ -1,6 +1,7 @@
 """The groups of points, the one that the next click joins, and how often the image connects them."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QKeySequence, QShortcut
@@ -119,7 +120,7 @@ class PointsPanel(QWidget):
         self.more_menu.addSeparator()
         for face, (axis, _) in FACES.items():
             if grid is not None and grid.shape[axis] > 1:
-                self.more_menu.addAction(f"{face.title()} face", lambda face=face: self.face_chosen.emit(face))
+                self.more_menu.addAction(f"{face.title()} face", partial(self._choose_face, face))
 
     def show_links(self, links: tuple[Link, ...]) -> None:
         """Those that the image cannot make come first, so that they are never cut off."""
@@ -161,6 +162,9 @@ class PointsPanel(QWidget):
         else:
             self._coming = switched
             self._fill()
+
+    def _choose_face(self, face: str, _checked: bool = False) -> None:
+        self.face_chosen.emit(face)
 
     def _ask_for_interval(self) -> None:
         self.wants_interval = True

@@ -40,6 +40,7 @@ def test_two_groups_and_a_disconnection_are_drawn_apart_and_honoured(user):
     user.click(panel.new_apart)
     user.pick(cells[0], cells[2])
     assert meaning(panel.groups) == [("connected", ["P1", "P2"]), ("connected", ["P3", "P4"]), ("apart", ["P1", "P3"])]
+    assert user.window.algorithms.algorithm.name == "connectivity snesim"
     pixels = [user.pixel_of(cell) for cell in cells]
     assert colours_at(user, pixels) == [group_colour(number) for number in (0, 0, 1, 1)]
     line = colours_at(user, [QPoint(pixels[0].x(), y) for y in range(pixels[2].y() + 20, pixels[0].y() - 40)])

@@ -44,7 +44,8 @@ class AlgorithmPanel(QWidget):
         super().__init__()
         self._workspace = workspace
         self._algorithms = sorted(registry.algorithms(), key=_rank)
-        self._simulators = registry.simulators()
+        # The first is the default, and must use the training image that the user has imported.
+        self._simulators = sorted(registry.simulators(), key=lambda each: not _needs_image(each))
         self.algorithm: Algorithm | None = None
         self.form = Form(Parameters, workspace)
         self.worker = Latest(self, "preview")
@@ -279,6 +280,10 @@ class AlgorithmPanel(QWidget):
             self._show(Verdict(problems_of(error), Preview()))
         else:
             signal.emit(self.algorithm, parameters)
+
+
+def _needs_image(simulator: Simulator) -> bool:
+    return any(option.required and option.kind == "image" for option in describe(simulator.parameters))
 
 
 def _rank(algorithm: Algorithm) -> tuple[bool, bool, str]:
