@@ -1,0 +1,1 @@
+"""Steady single-phase flow between two faces of the grid, and a tracer carried by it."""
