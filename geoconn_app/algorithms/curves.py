@@ -22,6 +22,7 @@ from geoconn_app.core.curves import pairs
 from geoconn_app.core.curves.cones import Cone, build_cone
 from geoconn_app.core.curves.floods import curvilinear_connectivity
 from geoconn_app.core.curves.lags import sample_rows
+from geoconn_app.core.measures.topology import ranked_bodies
 from geoconn_app.core.parallel import map_in_threads
 from geoconn_app.engine.contract import Preview
 from geoconn_app.engine.simulation import usable_cores
@@ -78,14 +79,12 @@ def curve_chart(
     if kind == "curvilinear":
         cones = [ConeRay(ray.direction, ray.max_lag, TOLERANCE, usual_bandwidth(grids[0])) for ray in rays]
         return chart_of(kind, overlay(phases, lambda phase, part: _quick_cone_series(phase, cones, part), tick))
-    statistic, prepare = {
-        "variogram": (pairs.indicator_variogram, np.asarray),
-        "connectivity": (pairs.connectivity_function, _labels),
-        "rectilinear": (pairs.rectilinear_connectivity, np.asarray),
-    }[kind]
 
     def measure(phase: Phase, part: Tick) -> list[Series]:
-        return pair_series(phase, rays, statistic, part, prepare, _QUICK_PAIRS)
+        if kind == "connectivity":
+            return pair_series(phase, rays, pairs.connectivity_function, part, labels_of, _QUICK_PAIRS)
+        statistic = pairs.indicator_variogram if kind == "variogram" else pairs.rectilinear_connectivity
+        return pair_series(phase, rays, statistic, part, budget=_QUICK_PAIRS)
 
     return chart_of(kind, overlay(phases, measure, tick))
 
@@ -174,14 +173,14 @@ def curve_figures(series: Sequence[Series]) -> dict[str, Any]:
     return {"curves": [curve(each) for each in series]}
 
 
-def curve_preview(parameters: CurveParameters, most_steps: float = math.inf) -> Preview:
-    parameters.phase()
-    return rays_preview(parameters, most_steps)
+def curve_preview(parameters: CurveParameters) -> Preview:
+    parameters.phases()
+    return rays_preview(parameters)
 
 
-def rays_preview(parameters: CurveParameters, most_steps: float = math.inf) -> Preview:
+def rays_preview(parameters: CurveParameters) -> Preview:
     notices: list[str] = []
-    rays = parameters.rays(notices.append, most_steps)
+    rays = parameters.rays(notices.append)
     ends = (f"{ray.direction.label} to {ray.lags(parameters.input.grid).lengths[-1]:g}" for ray in rays)
     return Preview(legend_of(parameters.input), (f"Lags along {'; '.join(ends)}.", *notices))
 
@@ -190,8 +189,10 @@ def tiny_runs() -> list[dict[str, Any]]:
     return [{"input": np.eye(4, dtype=np.uint8)}]
 
 
-def _labels(indicator: FaciesArray) -> Array:
-    return pairs.with_gaps(label_geobodies(indicator == 1), indicator)
+def labels_of(indicator: FaciesArray, neighbours: str = "faces") -> Array:
+    inside = indicator == 1
+    labels = label_geobodies(inside) if neighbours == "faces" else ranked_bodies(inside, neighbours)
+    return pairs.with_gaps(labels, indicator)
 
 
 def _quick_cone_series(phase: Phase, rays: Sequence[ConeRay], tick: Tick) -> list[Series]:
