@@ -235,3 +235,11 @@ def test_defaults_on_public_images(data, strebelle):
 def test_mistakes_are_named(channels, options, message):
     with pytest.raises(gc.GeoConnError, match=message):
         snesim(channels, **options)
+
+
+def test_the_servo_leaves_the_surroundings_of_a_well_to_the_image(channels):
+    well = gc.PointSet.of_arrays([(41.5, 30.5)], [1])
+    ensemble = gc.run("snesim", training_image=channels, grid="90x70", hard_data=well, realizations=150, seed=1)
+    image = channels.values[0]
+    expected = (image[:, 4:] * image[:, :-4]).sum() / image[:, 4:].sum()
+    assert ensemble.values[:, 0, 30, [37, 45]].mean() == pytest.approx(expected, abs=0.09)

@@ -50,7 +50,7 @@ class Snesim:
         facies = hard.copy()
         data = np.flatnonzero(hard != UNKNOWN)
         steering = allowing_for(self.steering, hard, self.active)
-        tally = np.zeros(steering.targets.shape, np.int64)
+        tally = self._first_tally(steering, hard)
         for level, layout in enumerate(self.layouts):
             lattice = lattices.take_nodes(layout, facies)
             lent = lattices.lend_hard_data(layout, lattice, hard, data) if max(layout.step) > 1 else data[:0]
@@ -70,6 +70,15 @@ class Snesim:
             lattice.ravel()[lent] = UNKNOWN
             lattices.nodes_of(layout, facies)[...] = lattices.interior(layout, lattice)
         yield facies
+
+    def _first_tally(self, steering: Steering, hard: FaciesArray) -> Array:
+        """Growing outward, the first nodes lie around the data and are no sample of the grid.
+
+        The servo would starve a well's surroundings of its facies, so it starts as if half of the level's
+        nodes were on target already.
+        """
+        nodes = lattices.nodes_of(self.layouts[0], hard).size / 2 if self.grow_outward else 0
+        return np.round(steering.aims * nodes / len(steering.aims)).astype(np.int64)
 
     def _sweep(self, level: int, lattice: FaciesArray, steering: Steering, tally: Array) -> Sweep:
         index = self.indexes[level]
