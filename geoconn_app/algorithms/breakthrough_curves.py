@@ -36,7 +36,7 @@ class Curves:
 
     def __init__(self, media: list[Medium], curves: list[list[Curve]], duration: float | None) -> None:
         self.media, self.curves = media, curves
-        self.times, self.log = (np.linspace(0, duration, _POINTS), False) if duration else _time_axis(curves)
+        self.times, self.log = _time_axis(curves, duration)
         self.means = [_mean(own, self.times) for own in curves]
 
     def figures(self) -> dict[str, Any]:
@@ -76,8 +76,10 @@ def _mean(curves: list[Curve], times: Array) -> Curve:
     return Curve(times, np.sum([curve.at(times) for curve in curves], axis=0) / len(curves))
 
 
-def _time_axis(curves: list[list[Curve]]) -> tuple[Array, bool]:
+def _time_axis(curves: list[list[Curve]], duration: float | None) -> tuple[Array, bool]:
     """The times, and whether they are spaced by their logarithm."""
+    if duration is not None:
+        return np.linspace(0, duration, _POINTS), False
     released = [curve.times for own in curves for curve in own if len(curve.times) > 1] or [np.arange(2.0)]
     first, last = min(times[1] for times in released), max(times[-1] for times in released)
     times = np.geomspace(first, last, 8 * _POINTS)

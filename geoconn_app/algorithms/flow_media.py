@@ -7,6 +7,7 @@ from typing import Annotated, Any, NamedTuple, TypeVar
 import numpy as np
 from pydantic import PlainValidator
 
+from geoconn_app.algorithms.directions import direction_of
 from geoconn_app.algorithms.phases import Phase, legend_of
 from geoconn_app.core.arrays import Array, Tick
 from geoconn_app.core.errors import GeoConnError
@@ -18,13 +19,12 @@ from geoconn_app.engine.inputs import Source, Sources
 from geoconn_app.engine.options import Parameters, Shown, option
 from geoconn_app.engine.progress import Progress
 from geoconn_app.engine.simulation import usable_cores
-from geoconn_app.engine.spellings import numbers
 from geoconn_app.model.constraints import FACES
 from geoconn_app.model.datasets import Image
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.facies import Legend
 from geoconn_app.model.facies_values import FaciesValues
-from geoconn_app.model.grid import AXES
+from geoconn_app.model.grid import AXES, Grid
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -54,21 +54,19 @@ class Way(NamedTuple):
 def _way(value: Any) -> Way:
     if isinstance(value, Way):
         return value
-    if isinstance(value, str) and (name := value.strip().lower()).removeprefix("-") in tuple(AXES):
-        return Way(AXES.index(name[-1]), name.startswith("-"))
-    try:
-        angles = numbers(value)
-    except GeoConnError:
-        angles = ()
-    if len(angles) in (1, 2):
-        azimuth, dip = np.radians((*angles, 0)[:2])
-        vector = np.array([np.sin(azimuth) * np.cos(dip), np.cos(azimuth) * np.cos(dip), np.sin(dip)])
-        if len(axes := np.flatnonzero(np.abs(vector) > 1e-9)) == 1:
-            return Way(int(axes[0]), bool(vector[axes[0]] < 0))
-    raise GeoConnError(
-        f"Flow runs along an axis of the grid, and “{value}” is none. Give x, y or z, or an azimuth of 0, 90, "
-        "180 or 270."
-    )
+    text = str(value).strip().lower()
+    vector = -direction_of(text[1:]).axis if text in ("-x", "-y", "-z") else direction_of(value).axis
+    if len(axes := np.flatnonzero(vector)) > 1:
+        raise GeoConnError(
+            f"Flow runs along an axis of the grid, and “{value}” is oblique. Give x, y or z, or an azimuth of 0, "
+            "90, 180 or 270."
+        )
+    return Way(int(axes[0]), bool(vector[axes[0]] < 0))
+
+
+def usual_way(grid: Grid) -> Way:
+    """Along the first axis that has more than one cell."""
+    return Way(int(np.argmax(np.array(grid.shape) > 1)))
 
 
 def _ways(value: Any) -> tuple[Way, ...]:

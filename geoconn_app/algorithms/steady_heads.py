@@ -1,8 +1,6 @@
 """Steady heads between two opposite faces; over an ensemble, their mean and standard deviation."""
 
-import numpy as np
-
-from geoconn_app.algorithms.flow_media import FlowDirection, Medium, Way, flow_preview, solve_each
+from geoconn_app.algorithms.flow_media import FlowDirection, Medium, Way, flow_preview, solve_each, usual_way
 from geoconn_app.algorithms.head_maps import HeadParameters, Heads, head_charts, properties_of
 from geoconn_app.core.arrays import Tick
 from geoconn_app.engine.contract import Analysis
@@ -35,7 +33,7 @@ def _solve(medium: Medium, way: Way, gradient: float, progress: Progress) -> tup
 
 def _compute(parameters: SteadyParameters, progress: Progress) -> Image:
     media, grid = parameters.media(), parameters.input.grid
-    way = parameters.direction or Way(int(np.argmax(np.array(grid.shape) > 1)))
+    way = parameters.direction or usual_way(grid)
     for remark in parameters.remarks():
         progress.notify(remark)
     solved = [_solve(medium, way, parameters.gradient, progress) for medium in media]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geoconn_app.algorithms.breakthrough_curves import Curve, Curves
-from geoconn_app.algorithms.flow_media import FlowDirection, Medium, Way, flow_preview, solve_each
+from geoconn_app.algorithms.flow_media import FlowDirection, Medium, Way, flow_preview, solve_each, usual_way
 from geoconn_app.algorithms.head_maps import CellMoments, HeadParameters, Heads, head_charts, properties_of
 from geoconn_app.core.arrays import Array, Tick, part_of
 from geoconn_app.core.errors import GeoConnError
@@ -20,7 +20,7 @@ from geoconn_app.model.datasets import Image
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.grid import Grid
 
-#: The hydraulic conductivity of 1 mD to water at 20 °C, in metres a day: k ρ g / μ.
+#: The hydraulic conductivity of 1 mD to water at 20 °C, in metres a day: k × density × g / viscosity.
 CONDUCTIVITY = 9.869233e-16 * 998.2 * 9.80665 / 1.002e-3 * 86_400
 _FAINTEST_MAPPED = 1e-4
 _PLACES = "x,y or x,y,z, a well's interval x,y,z1:z2, or a face such as west."
@@ -72,7 +72,7 @@ class TracerParameters(HeadParameters):
     def layout(self) -> Layout:
         grid, ensembles = self.input.grid, [each for each in (self.input, *self.compare) if isinstance(each, Ensemble)]
         pairs = [group.ends for each in ensembles for group in each.groups if group.connected and len(group.ends) > 1]
-        usual = self.direction or Way(int(np.argmax(np.array(grid.shape) > 1)))
+        usual = self.direction or usual_way(grid)
         faces = {place: End(face=name) for name, place in FACES.items()}
         ends = pairs[0] if pairs else (faces[usual.axis, usual.backward], faces[usual.axis, not usual.backward])
         source, receiver = self.source or ends[0], self.receiver or ends[1]

@@ -1,7 +1,7 @@
 """Advection and dispersion as rates of exchange between cells, none of them negative.
 
-The dispersion tensor is αT |q| I + (αL − αT) q qᵀ / |q|. Its cross terms link diagonal neighbours. Advection is
-centred, and a face gets just enough extra dispersion to keep its upstream rate from turning negative.
+With dispersivities aL and aT, the tensor is aT |q| I + (aL − aT) q qᵀ / |q|. Its cross terms link diagonal neighbours.
+Advection is centred, and a face gets just enough extra dispersion to keep its upstream rate from turning negative.
 """
 
 import math

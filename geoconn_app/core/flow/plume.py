@@ -18,7 +18,7 @@ from geoconn_app.core.kernels import hot_kernel, inlined
 _WAITS = 1e-3
 #: …or under this share of the pulse, which spares the cells that the plume has not reached.
 _TRACE = 1e-13
-_SWEEPS_WORTH_FACTORS = 60
+_SWEEPS_WORTH_FACTORS = 25
 _VISITS_BETWEEN_CHECKS = 5_000_000
 
 
@@ -35,6 +35,11 @@ class Plume:
     @property
     def masses(self) -> Array:
         return self.holds + self.arriving
+
+    @property
+    def hurried(self) -> float:
+        """The mass in cells for which the step is too long to be of second order."""
+        return float(self.holds[self._gives == 1].sum())
 
     def set_step(self, step: float) -> None:
         """`step` is time over a cell's pore volume."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -30,12 +31,13 @@ def factored(matrix: Any) -> Callable[[Array], Array]:
     return solve
 
 
-def solve_by_multigrid(matrix: Any, right: Array, flow_of: Callable[[Array], float], tick: Tick) -> Array:
-    """Conjugate gradients with a multigrid preconditioner.
+def multigrid(matrix: Any, tick: Tick) -> Callable[[Array, Callable[[Array], float]], Array]:
+    """A solver that takes the right side, and a function that gives the flow of a trial solution."""
+    return partial(_conjugate_gradients, matrix, _hierarchy(matrix, tick).aspreconditioner(), tick)
 
-    scipy's own stop relative to the right side, which at a high contrast is a million times the flow.
-    """
-    cycle = _hierarchy(matrix, tick).aspreconditioner()
+
+def _conjugate_gradients(matrix: Any, cycle: Any, tick: Tick, right: Array, flow_of: Callable[[Array], float]) -> Array:
+    """scipy's would stop relative to the right side, which at a high contrast is a million times the flow."""
     solution, residual, way = np.zeros_like(right), right.copy(), np.zeros_like(right)
     before, done = 1.0, 0.0
     for _ in range(_MOST_ITERATIONS):
@@ -62,7 +64,7 @@ def _dot(first: Array, second: Array) -> float:
 def _hierarchy(matrix: Any, tick: Tick) -> Any:
     """pyamg's Ruge–Stüben solver, built a piece at a time so that Cancel can act in between."""
     from pyamg import MultilevelSolver
-    from pyamg.classical.interpolate import classical_interpolation
+    from pyamg.classical.interpolate import direct_interpolation
     from pyamg.classical.split import RS
     from pyamg.relaxation.smoothing import change_smoothers
     from pyamg.strength import classical_strength_of_connection
@@ -73,11 +75,11 @@ def _hierarchy(matrix: Any, tick: Tick) -> Any:
         done = _SETUP_SHARE * (1 - level.A.shape[0] / matrix.shape[0])
         strong = classical_strength_of_connection(level.A, theta=0.25, norm="min")
         tick(done)
-        coarse = RS(strong, second_pass=True)
+        coarse = RS(strong)
         if coarse.all() or not coarse.any():
             break
         tick(done)
-        level.P = classical_interpolation(level.A, strong, coarse)
+        level.P = direct_interpolation(level.A, strong, coarse)
         level.R = level.P.T.tocsr()
         tick(done)
         restricted = level.R @ level.A

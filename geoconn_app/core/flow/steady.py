@@ -4,7 +4,7 @@ Axes are those of the arrays, (z, y, x), and so is the order of `spacing`.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,11 @@ from scipy import sparse
 
 from geoconn_app.core.arrays import Array, Tick, no_tick
 from geoconn_app.core.connectivity.geobodies import label_geobodies
-from geoconn_app.core.flow.solvers import factored, factors_are_quick, solve_by_multigrid
+from geoconn_app.core.flow.solvers import factored, factors_are_quick, multigrid
 
 LOWER, UPPER = slice(None, -1), slice(1, None)
+_BALANCED = 1e-7
+_MOST_CORRECTIONS = 3
 
 
 @dataclass(frozen=True)
@@ -85,15 +87,31 @@ def steady_flow(
     fed, drained = _touching(labels, inlet), _touching(labels, outlet)
     heads, flowing = np.where(fed, 1.0, np.where(drained, 0.0, np.nan)), fed & drained
     permeability = np.where(flowing, permeability, 0).astype(np.float64)
+    flow = Flow(heads, permeability, spacing, axis, backward)
     if flowing.any():
-        scaled = permeability / permeability.max()
-        matrix = _matrix(scaled, flowing, spacing, axis, tick)
-        supply, drain = (_on_face(scaled, spacing, axis, face)[flowing] for face in (inlet, outlet))
-        if factors_are_quick(heads.shape):
-            heads[flowing] = factored(matrix)(supply)
-        else:
-            heads[flowing] = solve_by_multigrid(matrix, supply, lambda found: float((drain * found).sum()), tick)
-    return Flow(heads, permeability, spacing, axis, backward)
+        heads[flowing] = 0
+        _correct_heads(replace(flow, permeability=permeability / permeability.max()), flowing, outlet, tick)
+    return flow
+
+
+def _correct_heads(flow: Flow, flowing: Array, outlet: tuple[Any, ...], tick: Tick) -> None:
+    """Solve for what the cells gain, and again if need be.
+
+    Rounding in the matrix's diagonal is a leak that shows at a high contrast. Gains summed from fluxes have none.
+    """
+    matrix = _matrix(flow.permeability, flowing, flow.spacing, flow.axis, tick)
+    drain = _on_face(flow.permeability, flow.spacing, flow.axis, outlet)[flowing]
+    direct = factors_are_quick(flowing.shape)
+    solve: Any = factored(matrix) if direct else multigrid(matrix, tick)
+
+    def outflow(change: Array) -> float:
+        return float((drain * (flow.heads[flowing] + change)).sum())
+
+    for _ in range(_MOST_CORRECTIONS):
+        gains = -np.sum([np.diff(flow.fluxes(axis), axis=axis)[flowing] for axis in range(3)], axis=0)
+        flow.heads[flowing] += solve(gains) if direct else solve(gains, outflow)
+        if flow.imbalance < _BALANCED:
+            return
 
 
 def _touching(labels: Array, face: tuple[Any, ...]) -> Array:

@@ -61,25 +61,24 @@ def breakthrough(flow: Flow, test: TracerTest, tick: Tick = no_tick) -> Breakthr
     plume = Plume(exchange, pulse, factors_are_quick(peaks.shape), lambda: tick(done))
     weights = len(source) * exchange.speeds[receiver] / max(exchange.speeds[receiver].sum(), 1e-300)
     time_unit = test.porosity * math.prod(flow.spacing) / test.drive
-    end = math.inf if test.duration is None else test.duration / time_unit
+    # The margin keeps rounding from ending the curve a hair before the duration.
+    end = math.inf if test.duration is None else test.duration / time_unit * (1 + 1e-9)
     steps = _steps_per_doubling(test, peaks.shape)
     step = min(0.5 / exchange.leaving[source].max(), end / (2 * steps))
     times, curve, highest = [0.0], [float(pulse[receiver] @ weights)], pulse.copy()
     for _ in range(_MOST_DOUBLINGS):
         plume.set_step(step)
-        for _ in range(steps):
+        for taken in range(1, steps + 1):
             plume.advance()
             masses = plume.masses
             np.maximum(highest, masses, out=highest)
             times.append(times[-1] + step)
             curve.append(float(masses[receiver] @ weights))
             done = min(max(0.9 * len(times) / (len(times) + 3 * steps), done, plume.has_left), 1)
-            if times[-1] >= end:
+            if times[-1] >= end or (taken % _LEAST_STEPS == 0 and _is_in_tail(curve, plume)):
                 break
         if times[-1] >= end or (test.duration is None and _is_over(curve, plume.has_left)):
             break
-        if plume.has_left > 0.5 and curve[-1] < max(curve) / 4:
-            steps = _LEAST_STEPS
         step *= 2
     peaks.ravel()[exchange.cells] = highest * len(source)
     error = abs(plume.masses.sum() + plume.has_left - 1)
@@ -90,6 +89,11 @@ def _steps_per_doubling(test: TracerTest, shape: tuple[int, ...]) -> int:
     """So many that the plume moves about a cell a step when it arrives: longer steps would smear it."""
     start, end = (np.mean(np.unravel_index(cells, shape), axis=1) for cells in (test.source, test.receiver))
     return max(2 * _LEAST_STEPS, round(1.5 * float(np.linalg.norm(end - start))))
+
+
+def _is_in_tail(curve: list[float], plume: Plume) -> bool:
+    """Steps may double early once a peak has passed, unless they would smear a second one."""
+    return curve[-1] < max(curve) / 4 and (plume.has_left > 0.5 or plume.hurried < 0.25)
 
 
 def _is_over(curve: list[float], has_left: float) -> bool:
