@@ -21,9 +21,9 @@ _IN_CONE, _CONNECTED = 2, 4
 LEGEND = Legend(
     (
         Facies(0, "Background", PALETTE[0]),
-        Facies(1, "Facies", PALETTE[1]),
+        Facies(1, "Chosen facies", PALETTE[1]),
         Facies(2, "Cone", "#9fb0c8"),
-        Facies(3, "In the cone, cut off", "#fdf0c2"),
+        Facies(3, "Cut off", "#fdf0c2"),
         Facies(4, "Connected", PALETTE[2]),
     )
 )
@@ -40,9 +40,9 @@ class ApexParameters(PhaseParameters):
     max_lag: float | None = option(
         None,
         title="Maximum lag",
-        help="The length of the cone.",
+        help="The length of the cone. Unless given, half the grid and at most 100 cells.",
         unit="world units",
-        blank="Half the grid, up to 100 cells",
+        blank="Automatic",
         gt=0,
     )
 

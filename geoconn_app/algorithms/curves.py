@@ -38,9 +38,9 @@ Result = TypeVar("Result")
 TOLERANCE, BANDWIDTH_CELLS, CONE_STEPS = 22.5, 10, 100
 _WORDS = {
     "variogram": ("Variogram", "Semivariance γ(h)"),
-    "connectivity": ("Connectivity function", "Probability of connection g(h)"),
-    "rectilinear": ("Rectilinear connectivity", "Share of cells that start a straight string"),
-    "curvilinear": ("Curvilinear connectivity", "Share of cells connected this far"),
+    "connectivity": ("Connectivity function", "Probability g(h)"),
+    "rectilinear": ("Rectilinear connectivity", "Share of cells K(h)"),
+    "curvilinear": ("Curvilinear connectivity", "Share of cells"),
 }
 # What `curve_chart` spends on a series: pairs of cells, and apexes times cells of the cone.
 _QUICK_PAIRS, _QUICK_FLOODS, _FEWEST_CELLS = 1e9, 3e9, 20_000

@@ -129,7 +129,7 @@ def _rose(plan: Plan, tick: Tick) -> tuple[Chart, ...]:
     petals = [replace(longest, direction=direction, max_lag=length) for direction in directions]
     series = overlay(plan.phases, lambda phase, part: _rose_series(plan, phase, petals, part), tick)
     angle = "Angle from straight up (°)" if grid.flat_axis in (0, 1) else "Azimuth (°)"
-    return (Chart("Reach by direction", angle, f"Mean reach, up to {length:g} (world units)", tuple(series), True),)
+    return (Chart(f"Mean reach, up to {length:g}", angle, "Reach (world units)", tuple(series), True),)
 
 
 def _compute(parameters: CurvilinearParameters, progress: Progress) -> Image:

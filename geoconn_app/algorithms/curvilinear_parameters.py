@@ -46,7 +46,7 @@ def template_of(value: Any) -> Template:
         raise GeoConnError(f"Give whole numbers of cells along x,y or x,y,z, such as 5,0, or a file, not “{value}”.")
     _check_size(math.prod(2 * radius + 1 for radius in radii))
     box = np.array([*radii, 0][:3], np.int64)
-    return Template(",".join(f"{radius:g}" for radius in radii), np.indices(2 * box + 1).reshape(3, -1).T - box)
+    return Template(",".join(f"{radius:g}" for radius in radii), np.argwhere(np.ones(2 * box + 1)) - box)
 
 
 def _check_size(cells: float) -> None:
@@ -115,9 +115,9 @@ class CurvilinearParameters(ConeParameters, CurveParameters):
     max_lag: float | None = option(
         None,
         title="Maximum lag",
-        help="The length of the cone.",
+        help="The length of the cone. Unless given, half the grid and at most 100 cells.",
         unit="world units",
-        blank="Half the grid, up to 100 cells",
+        blank="Automatic",
         gt=0,
     )
     standardize: bool = option(

@@ -50,6 +50,9 @@ class Direction:
     def step_in(self, grid: Grid) -> float:
         return step_length(self.axis, grid.spacing)
 
+    def first_lag_in(self, grid: Grid) -> float:
+        return float(lags_along(self.axis, grid.spacing, grid.shape, math.inf).lengths[1])
+
 
 AXES = {"x": Direction(90, 0, "x"), "y": Direction(0, 0, "y"), "z": Direction(0, 90, "z")}
 
@@ -100,7 +103,7 @@ def usual_max_lag(direction: Direction, grids: Sequence[Grid], most_steps: float
     """Half the shortest of the grids, beyond which most cells have no partner."""
     holding = [grid for grid in grids if direction.lies_in(grid)]
     half = min(min(direction.length_in(grid) / 2, most_steps * direction.step_in(grid)) for grid in holding)
-    return max(half, *(direction.step_in(grid) for grid in holding))
+    return max(half, *(direction.first_lag_in(grid) for grid in holding))
 
 
 def choose_rays(
@@ -139,7 +142,7 @@ def check_direction(direction: Direction, grid: Grid) -> None:
 
 def lag_fault(ray: Ray, grid: Grid) -> tuple[str, str] | None:
     """The cause and the remedy, if the maximum lag does not suit the grid."""
-    length, step = ray.direction.length_in(grid), ray.direction.step_in(grid)
+    length, step = ray.direction.length_in(grid), ray.direction.first_lag_in(grid)
     subject, where = f"A maximum lag of {ray.max_lag:g}", f"along {ray.direction.label}"
     if ray.max_lag > length * (1 + 1e-5):
         return f"{subject} is longer than the grid, which measures {length:g} {where}.", "Choose a shorter lag."
@@ -153,7 +156,7 @@ class CurveParameters(ComparedParameters):
         (),
         title="Directions",
         help="x, y, z, or AZIMUTH[,DIP] in degrees: clockwise from north, and positive upward. One a line in the form.",
-        blank="The grid's axes",
+        blank="The grid's axes, or one azimuth a line",
     )
     max_lag: float | None = option(
         None, title="Maximum lag", help="Where the curves end.", unit="world units", blank="Half the grid", gt=0

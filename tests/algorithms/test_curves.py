@@ -229,6 +229,7 @@ def test_the_cone_of_a_cell_agrees_with_the_map_of_reach(utm_grid):
         ({"max_lag": 31}, "31 is longer than the grid, which measures 30 along x"),
         ({"max_lag": 25, "direction": "y"}, "longer than the grid"),
         ({"max_lag": 0.2}, "shorter than a cell"),
+        ({"max_lag": 1.2, "direction": 30}, "shorter than a cell"),
         ({"direction": "z"}, "leaves the plane"),
         ({"direction": "north"}, "Cannot read “north” as a direction"),
         ({"direction": "0,135"}, "A dip runs from"),

@@ -48,7 +48,7 @@ def possible_pairs(labels: Array, radii: Sequence[int]) -> Array:
         _add_correlation(labels > 0, labels != GAP, counts)
         return counts
     # Without gaps those cells fill a box, which running sums count one axis at a time.
-    counts = labels > 0
+    counts = (labels > 0).astype(np.int64)
     for axis, radius in enumerate(radii):
         size, lags = labels.shape[axis], np.arange(-radius, radius + 1)
         running = np.insert(np.cumsum(counts, axis), 0, 0, axis)
