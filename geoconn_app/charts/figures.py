@@ -1,20 +1,26 @@
 """Draws a chart. Importing this loads matplotlib's figures, which is slow: import it where it is used."""
 
+import textwrap
+import threading
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from geoconn_app.core.arrays import Array
-from geoconn_app.model.charts import Chart, Series
+from geoconn_app.model.charts import Chart, Series, Target
 
 # Hues that colour-blind readers can tell apart, and that show on white and on near-black.
 _COLOURS = ("#2f86d6", "#e07b1a", "#00a578", "#cc79a7", "#8f7be0", "#a5a02c", "#56b4e9", "#d6504a")
 _DASHES = ("-", "--", ":", "-.")
 _POINTS = 8
+_MOST_ENTRIES = 12
+
+#: Held while a figure is drawn: matplotlib is not safe on two threads.
+DRAWING = threading.RLock()
 
 
 class Inks(NamedTuple):
@@ -23,34 +29,59 @@ class Inks(NamedTuple):
     lines: str = "#d3d9e2"
 
 
-def figure_of(chart: Chart, inks: Inks, size: tuple[float, float], scale: float = 1.0) -> Figure:
-    """`size` is in pixels before `scale`. No text is read as mathematics."""
+def picture_of(
+    chart: Chart, inks: Inks, size: tuple[float, float], scale: float = 1.0, legend_below: bool = False
+) -> tuple[Array, list[tuple[float, float, Target]]]:
+    """Rows of RGBA pixels from the top, and where the dots with targets lie. `size` and places are before `scale`."""
     figure = Figure((size[0] / 96, size[1] / 96), 96 * scale, facecolor=inks.paper, layout="constrained")
+    axes, canvas = draw_chart(figure, chart, inks, legend_below), FigureCanvasAgg(figure)
+    canvas.draw()
+    spots = []
+    for series in chart.series:
+        places = axes.transData.transform(np.column_stack([series.x, series.y])) / scale if series.targets else ()
+        spots += [(x, size[1] - y, target) for (x, y), target in zip(places, series.targets, strict=True)]
+    return np.array(canvas.buffer_rgba()), spots
+
+
+def draw_chart(figure: Figure | SubFigure, chart: Chart, inks: Inks, legend_below: bool = False) -> Axes:
+    """No text is read as mathematics."""
     axes = figure.add_subplot(polar=chart.polar, facecolor=inks.paper)
     bars = [series for series in chart.series if series.style == "bars"]
     handles = [_draw(axes, series, number, bars, chart.polar) for number, series in enumerate(chart.series)]
+    _scale(axes, chart)
     _dress(axes, chart, inks)
     named = [(handle, series.label) for handle, series in zip(handles, chart.series, strict=True) if series.label]
     if len(chart.series) > 1 and named:
-        legend = figure.legend(
-            [handle for handle, _ in named],
-            ["" for _ in named],
-            loc="outside right center",
-            frameon=False,
-            fontsize=_POINTS - 1,
-            handlelength=1.2,
-            borderpad=0,
-        )
-        for text, (_, label) in zip(legend.get_texts(), named, strict=True):
-            text.set(text=label, color=inks.text, parse_math=False)
-    return figure
+        _add_legend(figure, named[:_MOST_ENTRIES], inks, legend_below)
+    return axes
 
 
-def picture_of(chart: Chart, inks: Inks, size: tuple[float, float], scale: float = 1.0) -> Array:
-    """The figure as rows of RGBA pixels, from the top."""
-    canvas = FigureCanvasAgg(figure_of(chart, inks, size, scale))
-    canvas.draw()
-    return np.array(canvas.buffer_rgba())
+def _add_legend(figure: Figure | SubFigure, named: list[tuple[Artist, str]], inks: Inks, below: bool) -> None:
+    labels = [label if len(label) <= 36 else f"{label[:20]}…{label[-15:]}" for _, label in named]
+    legend = figure.legend(
+        [handle for handle, _ in named],
+        ["" for _ in named],
+        loc="outside lower center" if below else "outside right center",
+        ncols=max(76 // (max(map(len, labels)) + 5), 1) if below else 1,
+        frameon=False,
+        fontsize=_POINTS - 1,
+        handlelength=1.4,
+        columnspacing=1,
+        labelspacing=0.25,
+        borderpad=0,
+    )
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=label, color=inks.text, parse_math=False)
+
+
+def _scale(axes: Axes, chart: Chart) -> None:
+    for name in chart.log:
+        if any((np.asarray(getattr(series, name)) > 0).any() for series in chart.series):
+            getattr(axes, f"set_{name}scale")("log", nonpositive="mask")
+    if chart.x_names:
+        turned = sum(map(len, chart.x_names)) > 45
+        names = [name[:16] for name in chart.x_names]
+        axes.set_xticks(range(len(names)), names, rotation=30 * turned, parse_math=False)
 
 
 def _draw(axes: Axes, series: Series, number: int, bars: list[Series], polar: bool) -> Artist:
@@ -61,7 +92,7 @@ def _draw(axes: Axes, series: Series, number: int, bars: list[Series], polar: bo
     if series.low is not None and series.high is not None:
         axes.fill_between(x, series.low, series.high, color=colour, alpha=0.22, linewidth=0)
     if series.style == "dots":
-        return axes.plot(x, series.y, "o", color=colour, markersize=3)[0]
+        return axes.plot(x, series.y, "o", color=colour, markersize=3 if len(x) > 1 else 6)[0]
     return axes.plot(x, series.y, color=colour, linestyle=_DASHES[turn % len(_DASHES)], linewidth=1.5)[0]
 
 
@@ -80,8 +111,10 @@ def _dress(axes: Any, chart: Chart, inks: Inks) -> None:
     plain = {"color": inks.text, "fontsize": _POINTS, "parse_math": False}
     axes.set_title(chart.title, loc="center" if chart.polar else "left", fontweight="bold", pad=4, **plain)
     axes.set_xlabel(chart.x_label, labelpad=2, **plain)
-    axes.set_ylabel(chart.y_label, labelpad=24 if chart.polar else 3, **plain)
-    axes.tick_params(color=inks.lines, labelcolor=inks.text, labelsize=_POINTS - 1, pad=1)
+    axes.set_ylabel(textwrap.fill(chart.y_label, 28), labelpad=24 if chart.polar else 3, **plain)
+    axes.tick_params(which="both", color=inks.lines, labelcolor=inks.text, labelsize=_POINTS - 1, pad=1)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.get_offset_text().set(color=inks.text, fontsize=_POINTS - 1)
     axes.grid(color=inks.lines, linewidth=0.6)
     axes.set_axisbelow(True)
     for spine in axes.spines.values():

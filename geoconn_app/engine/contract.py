@@ -117,9 +117,10 @@ class Algorithm:
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis(Algorithm):
-    """An algorithm that computes one object."""
+    """An algorithm that computes one object. With `one_click`, a result's menu in the window runs it at once."""
 
     compute: Callable[[Any, Progress], Item]
+    one_click: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

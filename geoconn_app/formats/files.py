@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from geoconn_app.core.arrays import Tick, no_tick
 from geoconn_app.core.errors import GeoConnError
-from geoconn_app.formats import archives, delimited, gslib, npy
+from geoconn_app.formats import archives, delimited, gslib, npy, results
 from geoconn_app.formats.atomic import check_place, replacing
 from geoconn_app.formats.columns import gather_realizations
 from geoconn_app.model.constraints import Constraints
@@ -29,9 +29,20 @@ _WRITERS: dict[str, Callable[[Any, Path, Tick], None]] = {
 }
 
 
+_RESULT_WRITERS: dict[str, Callable[[Any, Path, Tick], None]] = {
+    ".pdf": results.write_pdf,
+    ".html": results.write_html,
+    ".png": partial(results.write_picture, kind="png"),
+    ".svg": partial(results.write_picture, kind="svg"),
+    ".csv": partial(results.write_numbers, delimiter=","),
+    ".tsv": partial(results.write_numbers, delimiter="\t"),
+}
+
+
 def formats_for(item: Item) -> dict[str, str]:
     """The extensions that an item can be written to, each with the name of its format."""
-    return _TABLES if isinstance(item, Constraints) else WRITE_FORMATS
+    own = _TABLES if isinstance(item, Constraints) else WRITE_FORMATS if isinstance(item, Data) else {}
+    return own | (results.DOCUMENTS | _TABLES if item.charts or item.tables else {})
 
 
 def read(path: str | os.PathLike[str], tick: Tick = no_tick) -> Data:
@@ -55,17 +66,20 @@ def write(item: Item, path: str | os.PathLike[str], tick: Tick = no_tick) -> Non
     """Write in the format that the extension names. An existing file is replaced only by a whole one."""
     path = Path(path)
     check_writable(path)
-    if not isinstance(item, Data):
-        raise GeoConnError(f"Only images, points, ensembles and constraints can be written to {path.name}.")
-    if isinstance(item, Constraints) and path.suffix.lower() not in _TABLES:
-        raise GeoConnError(f"Constraints cannot be written to {path.name}. End the name in {' or '.join(_TABLES)}.")
+    writers = dict(_WRITERS) if isinstance(item, Image | PointSet | Ensemble) else {}
+    writers |= {each: _WRITERS[each] for each in _TABLES} if isinstance(item, Constraints) else {}
+    writers |= _RESULT_WRITERS if item.charts or item.tables else {}
+    if path.suffix.lower() not in writers:
+        raise GeoConnError(
+            f"“{item.name}” cannot be written to {path.name}. End the name in {' or '.join(formats_for(item))}."
+        )
     with replacing(path) as sibling:
-        _WRITERS[path.suffix.lower()](item, sibling, tick)
+        writers[path.suffix.lower()](item, sibling, tick)
 
 
 def check_writable(path: Path) -> None:
     """Refuse a place or a format that `write` would, before a long run and not after it."""
-    if path.suffix.lower() not in _WRITERS:
+    if path.suffix.lower() not in _WRITERS | _RESULT_WRITERS:
         raise GeoConnError(f"Cannot tell a format from the name {path.name}. End it in {' or '.join(WRITE_FORMATS)}.")
     check_place(path)
 

@@ -9,12 +9,13 @@ import h5py
 import numpy as np
 
 from geoconn_app.core.arrays import Array, Tick
+from geoconn_app.formats.project_results import results_of, results_record
 from geoconn_app.model.constraints import Constraints, End, Group
 from geoconn_app.model.datasets import Dataset, Image, PointSet
 from geoconn_app.model.ensemble import Ensemble, Path, Realization
 from geoconn_app.model.facies import Facies, Legend
 from geoconn_app.model.grid import Grid
-from geoconn_app.model.item import Item, Provenance
+from geoconn_app.model.item import Item, Provenance, Report
 from geoconn_app.model.properties import Property
 
 Record = dict[str, Any]
@@ -42,12 +43,12 @@ def write_item(group: h5py.Group, item: Item, tick: Tick) -> None:
         record["properties"] = [_write_property(group, n, each, tick) for n, each in enumerate(item.properties)]
     if isinstance(item, Ensemble):
         record |= _write_ensemble(group, item, tick)
-    group["record"] = json.dumps(record)
+    group["record"] = json.dumps(record | results_record(item))
 
 
 def read_item(group: h5py.Group, tick: Tick) -> Item:
     record = json.loads(group["record"][()])
-    common = {key: record[key] for key in ("id", "name", "figures", "notices")}
+    common = {key: record[key] for key in ("id", "name", "figures", "notices")} | results_of(record)
     common["provenance"] = record["provenance"] and Provenance(**record["provenance"])
     properties = [
         Property(each["name"], group[f"properties/{n}"][()], each["scale"], _legend(each["legend"]))
@@ -61,6 +62,8 @@ def read_item(group: h5py.Group, tick: Tick) -> Item:
             return PointSet(group["positions"][()], properties=properties, **common)
         case "Constraints":
             return Constraints(groups, **common)
+        case "Report":
+            return Report(**common)
         case "Ensemble":
             return _read_ensemble(group, record, tick, groups=groups, **common)
     raise ValueError(f"unknown kind of item {record['kind']!r}")

@@ -32,7 +32,7 @@ def _series_record(series: Series) -> Record:
 
 
 def _series(record: Record) -> Series:
-    arrays = {name: np.array(record[name], np.float64) for name in _ARRAYS if record[name] is not None}
+    arrays: Record = {name: np.array(record[name], np.float64) for name in _ARRAYS if record[name] is not None}
     return Series(**record | arrays | {"targets": tuple(Target(*each) for each in record["targets"])})
 
 

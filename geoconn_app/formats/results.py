@@ -2,7 +2,7 @@
 
 import html
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from geoconn_app.core.arrays import Tick
@@ -24,7 +24,7 @@ def write_numbers(item: Item, path: Path, tick: Tick, delimiter: str) -> None:
     """Tables, then the points of all charts, with a blank row between them. One block is a plain table."""
     blocks = [*item.tables, *([_points_of(item.charts)] if item.charts else [])]
 
-    def rows() -> Iterator[list[str | float]]:
+    def rows() -> Iterator[Sequence[str | float]]:
         for number, table in enumerate(blocks):
             yield from ([[], list(table.columns)] if number else [])
             yield from (["" if cell is None else cell for cell in row] for row in table.rows)

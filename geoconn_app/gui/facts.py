@@ -32,7 +32,8 @@ class Fact(NamedTuple):
 
 
 def facts_of(item: Item, layer: str, progress: Progress) -> list[Fact]:
-    figures = {name: value for name, value in item.figures.items() if name not in ("realizations", "proportions")}
+    figures = {name: value for name, value in item.figures.items() if name != "proportions" and not _is_listing(value)}
+    figures.pop("realizations", None)
     facts = [Fact(item.name)]
     if "method" in figures:
         facts.append(Fact("Method", _spell(figures.pop("method"))))
@@ -139,6 +140,11 @@ def _history(provenance: Provenance) -> list[Fact]:
         *(Fact(_title(name), _spell(value)) for name, value in settings.items() if value not in (None, [], ())),
         Fact("Version", provenance.version),
     ]
+
+
+def _is_listing(value: Any) -> bool:
+    """Curves and rows are read from the charts and tables."""
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
 
 
 def _chance(probability: float) -> str:

@@ -7,7 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 
 from geoconn_app.engine import recipes
-from geoconn_app.engine.contract import Algorithm, Preview
+from geoconn_app.engine.contract import Analysis, Preview
 from geoconn_app.engine.registry import Registry, installed
 from geoconn_app.engine.warmup import Warmup
 from geoconn_app.gui import dialogs, theme
@@ -23,13 +23,15 @@ from geoconn_app.gui.menus import Menus
 from geoconn_app.gui.notices import NoticeBar
 from geoconn_app.gui.picker import Picker
 from geoconn_app.gui.points_panel import PointsPanel
-from geoconn_app.gui.project_tree import ProjectTree
+from geoconn_app.gui.project_tree import ProjectTree, needs_point
+from geoconn_app.gui.results_panel import ResultsPanel
 from geoconn_app.gui.runs import Runs
 from geoconn_app.gui.start_page import StartPage
 from geoconn_app.gui.viewer.area import ViewArea
 from geoconn_app.gui.viewer.subject import Subject
 from geoconn_app.gui.widgets import Text, boxed, column
 from geoconn_app.gui.workspace import Workspace
+from geoconn_app.model.charts import Target
 from geoconn_app.model.constraints import Constraints
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
@@ -48,10 +50,11 @@ class MainWindow(QMainWindow):
         self.runs = Runs(self.workspace, self.jobs, warmup)
         self.documents = Documents(self, self.workspace, self.jobs, settings)
         self.algorithms = AlgorithmPanel(registry or installed(), self.workspace)
-        self.tree, self.facts = ProjectTree(self.workspace, self.algorithms.point_analyses), FactsPanel()
+        self.tree, self.facts = ProjectTree(self.workspace, self.algorithms.analyses_of), FactsPanel()
         self.views, self.start_page = ViewArea(), StartPage(self.examples)
         self.points, self.jobs_panel = PointsPanel(self.workspace), JobsPanel(self.jobs)
         self.hint, self.notices = Text(role="hint", wrap=True), NoticeBar()
+        self.results = ResultsPanel()
         self.menus = Menus(self)
         self.picker = Picker(self.menus.pick, self.views, self.points, self.algorithms)
         self.comparison = Comparison(self.runs, self.views)
@@ -67,13 +70,17 @@ class MainWindow(QMainWindow):
     def busy(self) -> bool:
         """Whether any work is still to be delivered."""
         panels = [self.algorithms.busy, self.facts.worker.busy, *(panel.busy for panel in self.views.panels)]
-        return bool(self.jobs.running) or any(panels)
+        return bool(self.jobs.running) or self.results.busy or any(panels)
 
     def show_item(self, item: Item, layer: str = "") -> None:
         """Wells on the grid in view are drawn over it; constraints become the points being edited."""
         view = self.views.active
         self.tree.select(item, layer)
         self.facts.describe(item, layer)
+        if item.charts or item.tables:
+            self.results.present(item)
+        else:
+            self.results.expand.setChecked(False)
         if isinstance(item, Constraints):
             self.points.edit(item)
             self.algorithms.use_constraints(item)
@@ -112,6 +119,7 @@ class MainWindow(QMainWindow):
         self.jobs.close()
         self.algorithms.shut_down()
         self.facts.worker.close()
+        self.results.shut_down()
         self.views.shut_down()
         event.accept()
 
@@ -124,7 +132,9 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(theme.logo())
         self.setAcceptDrops(True)
         self._pages = QStackedWidget()
-        self._workbench = boxed(column(self.hint, self.notices, self.views, spacing=0))
+        stage = _splitter(Qt.Orientation.Vertical, {self.views: 370, self.results: 250}, stretching=0)
+        stage.setSizePolicy(self.views.active.canvas.sizePolicy())
+        self._workbench = boxed(column(self.hint, self.notices, stage, spacing=0))
         self.views.setSizePolicy(self.views.active.canvas.sizePolicy())
         self._pages.addWidget(self.start_page)
         self._pages.addWidget(self._workbench)
@@ -165,7 +175,10 @@ class MainWindow(QMainWindow):
     def _connect_panels(self) -> None:
         self.tree.chosen.connect(self.show_item)
         self.tree.export_asked.connect(self.documents.export)
-        self.tree.analysis_asked.connect(self._analyse_at_point)
+        self.tree.analysis_asked.connect(self._analyse)
+        self.results.targeted.connect(self._show_target)
+        self.results.export_asked.connect(lambda report: self.documents.export(report, ""))
+        self.results.expand.toggled.connect(self.views.setHidden)
         self.views.hovered.connect(self.readout.setText)
         self.views.failed.connect(lambda failure: self.readout.setText(f"Cannot draw this. {failure.message}"))
         self.picker.hinted.connect(self.hint.say)
@@ -199,6 +212,7 @@ class MainWindow(QMainWindow):
 
     def _project_replaced(self) -> None:
         self.views.clear()
+        self.results.present(None)
         self.jobs_panel.clear_finished()
         self.facts.describe(None)
         self.picker.pick_ends(False)
@@ -214,6 +228,8 @@ class MainWindow(QMainWindow):
 
     def _project_changed(self, change: Change, item: Item) -> None:
         self.views.follow(change, item)
+        if item is self.results.item:
+            self.results.present(None if change == "removed" else item)
         if item is self.facts.item and change == "removed":
             self.facts.describe(None)
         elif item is self.facts.item:
@@ -234,13 +250,22 @@ class MainWindow(QMainWindow):
         self.workspace.project.add(item)
         self.show_item(item)
 
-    def _analyse_at_point(self, analysis: Algorithm, item: Item) -> None:
+    def _analyse(self, analysis: Analysis, item: Item, layer: str) -> None:
         subject = self.views.active.subject
-        if subject is None or subject.item is not item:
-            self.show_item(item)
-        self.algorithms.choose(analysis.name, {})
-        self.algorithms.analyse(item)
-        self.picker.pick_and_run()
+        if subject is None or subject.item is not item or self.views.isHidden():
+            self.show_item(item, layer)
+        self.algorithms.set_up(analysis, item, layer)
+        if analysis.one_click:
+            self.algorithms.run()
+        elif needs_point(analysis):
+            self.picker.pick_and_run()
+
+    def _show_target(self, target: Target) -> None:
+        item = next((item for item in self.workspace.project if item.id == target.item), None)
+        if isinstance(item, Image | Ensemble):
+            self.views.active.single_out(Subject.of(item), target)
+        else:
+            self.notices.tell(["What this was measured on is not in the project."])
 
     def _show_result(self, item: Item) -> None:
         self.picker.pick_ends(False)

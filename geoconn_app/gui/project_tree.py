@@ -7,9 +7,10 @@ from PySide6.QtCore import QPoint, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QMenu, QTreeWidget, QTreeWidgetItem
 
-from geoconn_app.engine.contract import Algorithm
+from geoconn_app.engine.contract import Analysis
+from geoconn_app.engine.options import describe
 from geoconn_app.gui import dialogs, theme
-from geoconn_app.gui.widgets import tooltip
+from geoconn_app.gui.widgets import caption, tooltip
 from geoconn_app.gui.workspace import Workspace
 from geoconn_app.model.constraints import Constraints
 from geoconn_app.model.datasets import Dataset, Image, PointSet
@@ -24,9 +25,9 @@ class ProjectTree(QTreeWidget):
 
     chosen = Signal(object, str)
     export_asked = Signal(object, str)
-    analysis_asked = Signal(object, object)
+    analysis_asked = Signal(object, object, str)
 
-    def __init__(self, workspace: Workspace, analyses: Callable[[Item], list[Algorithm]]) -> None:
+    def __init__(self, workspace: Workspace, analyses: Callable[[Item], list[Analysis]]) -> None:
         super().__init__()
         self._workspace, self._analyses = workspace, analyses
         self._nodes: dict[Item, QTreeWidgetItem] = {}
@@ -117,8 +118,6 @@ class ProjectTree(QTreeWidget):
             return
         layer = _layer(node)
         actions: list[tuple[str, str, Callable[[], object]]] = []
-        for analysis in self._analyses(item):
-            actions.append(("crosshairs-gps", f"{analysis.title}…", partial(self.analysis_asked.emit, analysis, item)))
         if not layer:
             actions.append(("pencil-outline", "Rename", lambda: self.editItem(self._nodes[item])))
         actions.append(("export", "Export…", lambda: self.export_asked.emit(item, layer)))
@@ -126,14 +125,34 @@ class ProjectTree(QTreeWidget):
             actions.append(("delete-outline", "Delete", lambda: self._confirm_delete(item)))
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._offer_analyses(menu, item, layer)
         for icon, text, action in actions:
             menu.addAction(theme.icon(icon), text, action)
         menu.popup(self.viewport().mapToGlobal(place))
+
+    def _offer_analyses(self, menu: QMenu, item: Item, layer: str) -> None:
+        """Those that take one click, here or on the view, come first."""
+        further = QMenu("Analyse", menu)
+        for analysis in self._analyses(item):
+            ask, title = partial(self.analysis_asked.emit, analysis, item, layer), caption(analysis.title)
+            if analysis.one_click:
+                menu.addAction(theme.icon("file-chart-outline"), title, ask)
+            elif needs_point(analysis):
+                menu.addAction(theme.icon("crosshairs-gps"), f"{title}…", ask)
+            else:
+                further.addAction(f"{title}…", ask)
+        if further.actions():
+            menu.addMenu(further)
+            menu.addSeparator()
 
     def _confirm_delete(self, item: Item) -> None:
         project = self._workspace.project
         question = f"Delete “{item.name}” from the project? This cannot be undone."
         dialogs.ask(self.window(), "Delete", question, {dialogs.Button.Yes: lambda: project.remove(item)})
+
+
+def needs_point(analysis: Analysis) -> bool:
+    return any(option.required and option.kind == "point" for option in describe(analysis.parameters))
 
 
 def _children(node: QTreeWidgetItem) -> list[QTreeWidgetItem]:
@@ -160,4 +179,4 @@ def _icon_name(item: Item) -> str:
         Constraints: "vector-line",
         Ensemble: "layers-outline",
     }
-    return names.get(type(item), "file-outline")
+    return names.get(type(item), "chart-line")

@@ -75,7 +75,7 @@ def usual_folder(item: Item) -> Folder:
         return "Wells and points"
     if isinstance(item, Constraints):
         return "Constraints"
-    if not isinstance(item, Image):
+    if not isinstance(item, Image) or item.charts or "point" in item.figures:
         return "Results"
     if any(candidate.scale == "facies" for candidate in item.properties):
         return "Training images"

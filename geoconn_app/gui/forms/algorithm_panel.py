@@ -13,19 +13,19 @@ from geoconn_app.engine.contract import Algorithm, Analysis, Conditioner, Previe
 from geoconn_app.engine.options import Parameters, describe, validate
 from geoconn_app.engine.registry import Registry
 from geoconn_app.gui import theme
+from geoconn_app.gui.chart_view import ChartView
 from geoconn_app.gui.comparison import can_compare
-from geoconn_app.gui.forms.chart_view import ChartView
 from geoconn_app.gui.forms.check import Verdict, check, problems_of
 from geoconn_app.gui.forms.fields import DropDown
 from geoconn_app.gui.forms.form import LABEL_WIDTH, Form
 from geoconn_app.gui.forms.inputs import choices_in
-from geoconn_app.gui.forms.recall import recall
+from geoconn_app.gui.forms.recall import inputs_of, recall
 from geoconn_app.gui.jobs import Job, Latest
 from geoconn_app.gui.viewer.subject import Subject
 from geoconn_app.gui.widgets import Text, boxed, column, push_button, row, scrolling
 from geoconn_app.gui.workspace import Workspace
 from geoconn_app.model.constraints import Constraints
-from geoconn_app.model.datasets import Image
+from geoconn_app.model.datasets import Dataset, Image
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.item import Item
 from geoconn_app.model.project import Change
@@ -84,14 +84,20 @@ class AlgorithmPanel(QWidget):
         self.choose(provenance.algorithm, values)
         return lost
 
-    def point_analyses(self, item: Item) -> list[Algorithm]:
-        """The analyses that take this item and a point on it."""
+    def analyses_of(self, item: Item) -> list[Analysis]:
+        """The analyses that take this item."""
 
         def fits(algorithm: Algorithm) -> bool:
             kinds = [option.kind for option in describe(algorithm.parameters) if option.required]
-            return "point" in kinds and any(choices_in(item, kind) for kind in kinds)
+            return any(choices_in(item, kind) for kind in kinds if kind != "grid")
 
         return [each for each in self._algorithms if isinstance(each, Analysis) and fits(each)]
+
+    def set_up(self, analysis: Analysis, item: Item, layer: str) -> None:
+        """Open an analysis of an item. Its other inputs are those of the same name that made the item."""
+        options = [option for option in describe(analysis.parameters) if not option.required]
+        self.choose(analysis.name, inputs_of(item, options, self._workspace.project))
+        self.analyse(item.select(layer) if layer and isinstance(item, Dataset) else item)
 
     def analyse(self, item: Item) -> None:
         """Make an item the form's input, if it can be."""
@@ -178,6 +184,7 @@ class AlgorithmPanel(QWidget):
         self.compare_button.setToolTip("Run with the data only, by rejection and by path, and map them side by side")
         self.compare_button.clicked.connect(lambda: self._ask(self.compare_asked))
         self.chart = ChartView()
+        self.chart.setFixedHeight(150)
         buttons = row(self.run_button, self.compare_button)
         buttons.setStretch(0, 1)
         self._page = column(self.failures, self.summary, self._simulator_row, self.form, self.notes, None, spacing=5)

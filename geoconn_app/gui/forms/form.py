@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 from geoconn_app.engine.options import INPUT_KINDS, Kind, Option, Parameters, describe
 from geoconn_app.gui import theme
 from geoconn_app.gui.forms.fields import ChoiceField, FaciesField, Field, FlagField, LinesField, PointField, TextField
-from geoconn_app.gui.forms.inputs import InputField
+from geoconn_app.gui.forms.inputs import InputField, SeveralInputsField
 from geoconn_app.gui.widgets import Text, boxed, caption, column, tool_button, tooltip
 from geoconn_app.gui.workspace import Workspace
 from geoconn_app.model.facies import Legend
@@ -101,6 +101,8 @@ class Form(QWidget):
         field: Field
         if option.kind in INPUT_KINDS:
             field = InputField(option, self._workspace)
+        elif option.kind == "sources":
+            field = SeveralInputsField(option, self._workspace)
         else:
             field = _FIELDS.get(option.kind, TextField)(option)
             # A default list is left to the placeholder: only its own type knows how to spell it.

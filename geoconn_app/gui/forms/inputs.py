@@ -1,16 +1,21 @@
 """The drop-down for a setting whose value is an item of the project."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QMenu, QSizePolicy
 
 from geoconn_app.engine.options import Kind, Option
 from geoconn_app.gui.forms.fields import DropDown, Field, spelled
+from geoconn_app.gui.widgets import caption, push_button
 from geoconn_app.gui.workspace import Workspace
 from geoconn_app.model.constraints import Constraints
 from geoconn_app.model.datasets import Dataset, Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.item import Item
+
+_ANY_SCALE = ("property", "values", "sources")
 
 
 class Choice(NamedTuple):
@@ -34,13 +39,13 @@ def choices_in(item: Item, kind: Kind) -> list[Choice]:
         return [Choice(item)] if kind == "constraints" else []
     if isinstance(item, Ensemble):
         as_image = len(item) == 1 and kind == "image"
-        return [Choice(item)] if as_image or kind in ("ensemble", "source", "grid") else []
+        return [Choice(item)] if as_image or kind in ("ensemble", "source", "values", "sources", "grid") else []
     if isinstance(item, Image) and (kind == "grid" or (kind == "properties" and item.properties)):
         return [Choice(item)]
-    kinds = ("data",) if isinstance(item, PointSet) else ("data", "image", "source", "property")
+    kinds = ("data",) if isinstance(item, PointSet) else ("data", "image", "source", *_ANY_SCALE)
     if not isinstance(item, Dataset) or kind not in kinds:
         return []
-    fitting = [each.name for each in item.properties if kind == "property" or each.scale == "facies"]
+    fitting = [each.name for each in item.properties if kind in _ANY_SCALE or each.scale == "facies"]
     return [Choice(item, name if len(item.properties) > 1 else "") for name in fitting]
 
 
@@ -69,9 +74,7 @@ class InputField(Field):
         """Take an item or a selection from one. Anything else, such as a grid's size, is listed as it is."""
         self._chosen, self._typed = None, None if isinstance(value, Item) else value
         if isinstance(value, Item):
-            layers = [each.name for each in value.properties] if isinstance(value, Dataset) else []
-            own = (choice for choice in self._offered() if choice.item.id == value.id)
-            self._chosen = next((choice for choice in own if choice.layer in ("", *layers)), None)
+            self._chosen = next((choice for choice in self._offered() if _means(value, choice)), None)
         self.relist()
         self.changed.emit()
 
@@ -93,7 +96,11 @@ class InputField(Field):
     def _obvious(self, offered: list[Choice]) -> Choice:
         # A run of one realization can serve as a training image, but is seldom meant to.
         images = [choice for choice in offered if isinstance(choice.item, Image)]
-        return images[-1] if images and self.option.kind == "image" else offered[-1]
+        if images and self.option.kind == "image":
+            return images[-1]
+        # Nor is the map that one analysis made meant as the input of the next.
+        data = [choice for choice in offered if not choice.item.charts and "point" not in choice.item.figures]
+        return (data or offered)[-1]
 
     def _offered(self) -> list[Choice]:
         return [choice for item in self._workspace.project for choice in choices_in(item, self.option.kind)]
@@ -104,3 +111,59 @@ class InputField(Field):
             self._typed = None
         self.relist()
         self.changed.emit()
+
+
+class SeveralInputsField(Field):
+    """A menu in which any number of the project's items are ticked."""
+
+    def __init__(self, option: Option, workspace: Workspace) -> None:
+        super().__init__(option)
+        self._workspace = workspace
+        self._chosen: list[Choice] = []
+        self.button, menu = push_button(""), QMenu(self)
+        self.button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.button.setStyleSheet("text-align: left; padding: 3px 5px;")
+        self.button.setMenu(menu)
+        menu.aboutToShow.connect(self._list)
+        workspace.changed.connect(self._drop_lost)
+        self._hold(self.button)
+        self._choose([])
+
+    def value(self) -> list[Item] | None:
+        return [choice.value for choice in self._chosen] or None
+
+    def set_value(self, value: Any) -> None:
+        """Take items, or their names as provenance has them."""
+        offered = self._offered()
+        found = [next((c for c in offered if _means(each, c)), None) for each in value or ()]
+        self._choose([choice for choice in found if choice])
+
+    def _offered(self) -> list[Choice]:
+        return [choice for item in self._workspace.project for choice in choices_in(item, self.option.kind)]
+
+    def _list(self) -> None:
+        menu = self.button.menu()
+        menu.clear()
+        for choice in self._offered():
+            action = menu.addAction(caption(choice.title), partial(self._toggle, choice))
+            action.setCheckable(True)
+            action.setChecked(choice in self._chosen)
+
+    def _toggle(self, choice: Choice) -> None:
+        self._choose([c for c in self._chosen if c != choice] if choice in self._chosen else [*self._chosen, choice])
+
+    def _drop_lost(self) -> None:
+        if any(choice.item not in self._workspace.project for choice in self._chosen):
+            self._choose([choice for choice in self._chosen if choice.item in self._workspace.project])
+
+    def _choose(self, chosen: list[Choice]) -> None:
+        self._chosen = chosen
+        self.button.setText(caption(", ".join(choice.title for choice in chosen) or self.option.blank or "None"))
+        self.changed.emit()
+
+
+def _means(value: Item | str, choice: Choice) -> bool:
+    if isinstance(value, str):
+        return value == choice.item.name
+    layers = [each.name for each in value.properties] if isinstance(value, Dataset) else []
+    return value.id == choice.item.id and choice.layer in ("", *layers)

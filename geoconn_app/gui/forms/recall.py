@@ -33,6 +33,12 @@ def recall(
     return values, lost
 
 
+def inputs_of(item: Item, options: list[Option], project: Project) -> dict[str, Item | None]:
+    """For those of `options` that the item's own run had too, what it was given."""
+    names = item.provenance.inputs if item.provenance else {}
+    return {option.name: _input(names[option.name], option, project) for option in options if option.name in names}
+
+
 def _is_default(value: Any, option: Option) -> bool:
     return bool((tuple(value) if isinstance(value, list) else value) == option.default)
 

@@ -86,7 +86,7 @@ class Ramp:
 
 
 class Held(NamedTuple):
-    """Geobodies that touch the same ends, whose labels make the `name`."""
+    """Geobodies that stand out together, under one `name` in the key."""
 
     bodies: tuple[int, ...]
     colour: str

@@ -25,7 +25,7 @@ def held_bodies(groups: tuple[Group, ...], grid: Grid, labels: Array) -> tuple[H
         joined = [number for number, group in unused.items() if all(end.spelling in places for end in group.ends)]
         colour = paler(group_colour(joined[0])) if joined else next(spares)
         unused = {number: group for number, group in unused.items() if number not in joined[:1]}
-        name = ", ".join(ends[place].label or place for place in places)
+        name = "Holds " + ", ".join(ends[place].label or place for place in places)
         held.append(Held(tuple(by_ends[places]), HOLDING if len(by_ends) == 1 else colour, name))
     return tuple(held)
 

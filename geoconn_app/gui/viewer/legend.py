@@ -70,7 +70,7 @@ class Key(QWidget):
             if legend is not None:
                 self._add_facies(legend, mode)
             for colour, name in held:
-                self._add_entry(colour, f"Holds {name[:30]}")
+                self._add_entry(colour, name[:36])
         count = geobodies.count if geobodies else None
         self._count.say("" if count is None else "1 geobody" if count == 1 else f"{count:,} geobodies")
         self._fit()

@@ -16,6 +16,7 @@ from geoconn_app.gui.viewer.scene import Scene, SceneBuilder
 from geoconn_app.gui.viewer.sliders import SliceSliders, Stepper, slider
 from geoconn_app.gui.viewer.subject import Look, Mode, Subject
 from geoconn_app.gui.widgets import Text, boxed, column, row, tool_button
+from geoconn_app.model.charts import Target
 from geoconn_app.model.constraints import End, Group
 from geoconn_app.model.datasets import PointSet
 from geoconn_app.model.ensemble import Ensemble
@@ -49,6 +50,7 @@ class ViewPanel(QWidget):
         self._groups: tuple[Group, ...] = ()
         self._wells: PointSet | None = None
         self._picking = self._compact = False
+        self._geobody: int | None = None
         self._builder = SceneBuilder()
         self._worker = Latest(self, "scene")
         self._create_controls()
@@ -62,12 +64,21 @@ class ViewPanel(QWidget):
     def display(self, subject: Subject | None) -> None:
         """Show a subject, keeping the settings of the last one where they still apply."""
         before, self.subject = self.subject, subject
+        self._geobody = None
         self._worker.forget()
         if subject is None:
             self._builder = SceneBuilder()
             self.canvas.draw(None)
         else:
             self._adopt(subject, before)
+        self.refresh()
+
+    def single_out(self, subject: Subject, target: Target) -> None:
+        """Show one realization, or light up one geobody."""
+        if subject != self.subject:
+            self.display(subject)
+        self._geobody = target.geobody
+        self.stepper.slider.setValue(target.realization or 0)
         self.refresh()
 
     def overlay_wells(self, wells: PointSet | None) -> None:
@@ -206,6 +217,7 @@ class ViewPanel(QWidget):
             paths=self.paths.isChecked(),
             other_geobodies=self.others.isChecked(),
             realization=self.stepper.slider.value(),
+            geobody=self._geobody,
             groups=groups,
             wells=wells,
         )

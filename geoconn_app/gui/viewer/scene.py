@@ -9,7 +9,16 @@ from geoconn_app.core.connectivity.geobodies import label_geobodies
 from geoconn_app.engine.progress import Progress
 from geoconn_app.gui.viewer import shapes
 from geoconn_app.gui.viewer.camera import extent
-from geoconn_app.gui.viewer.colours import Colours, FaciesColours, GeobodyColours, Ramp, group_colour, rgba
+from geoconn_app.gui.viewer.colours import (
+    HOLDING,
+    Colours,
+    FaciesColours,
+    GeobodyColours,
+    Held,
+    Ramp,
+    group_colour,
+    rgba,
+)
 from geoconn_app.gui.viewer.holding import held_bodies
 from geoconn_app.gui.viewer.shapes import Body, Dots, Sheet, Tubes
 from geoconn_app.gui.viewer.subject import Look, Subject
@@ -102,6 +111,8 @@ def _painted(scene: Scene, values: Property) -> tuple[Array, Colours]:
     else:
         return values.data, _colours_of(values)
     scene.labels = labels
+    if (body := scene.look.geobody) is not None:
+        return labels, GeobodyColours(int(labels.max()), (Held((body,), HOLDING, f"Body {body}"),))
     return labels, GeobodyColours(int(labels.max()), held_bodies(scene.look.groups, scene.subject.grid, labels))
 
 

@@ -94,6 +94,7 @@ class Look:
     paths: bool = True
     other_geobodies: bool = True
     realization: int = 0
+    geobody: int | None = None
     groups: tuple[Group, ...] = ()
     wells: PointSet | None = None
 

@@ -1,0 +1,1 @@
+"""Measures of a whole image: its topology and its patterns."""
