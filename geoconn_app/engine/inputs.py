@@ -49,7 +49,7 @@ def _expect(value: Any, *kinds: type[Any]) -> Any:
     return item
 
 
-def _facies_image(value: Any) -> Image:
+def facies_image(value: Any) -> Image:
     image: Image = _expect(value, Image)
     only = image.only_property()
     indices, legend = only.as_facies()
@@ -73,7 +73,7 @@ def _probabilities(value: Any) -> Image | PointSet:
 
 def _source(value: Any) -> Image | Ensemble:
     item = _expect(value, Image, Ensemble)
-    return _ensemble(item) if isinstance(item, Ensemble) else _facies_image(item)
+    return _ensemble(item) if isinstance(item, Ensemble) else facies_image(item)
 
 
 def _any_source(value: Any) -> Image | Ensemble:
@@ -107,7 +107,7 @@ def _grid(value: Any) -> Grid:
     return Grid(shape)
 
 
-FaciesImage = Annotated[Image, PlainValidator(_facies_image), Shown("image", "FILE")]
+FaciesImage = Annotated[Image, PlainValidator(facies_image), Shown("image", "FILE")]
 GridProperty = Annotated[Image, PlainValidator(lambda value: _one_property(value, Image)), Shown("property", "FILE")]
 HardDataInput = Annotated[
     Image | PointSet,

@@ -1,0 +1,47 @@
+"""Types of settings that name planes of a volume, and sections to place on them."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import PlainValidator
+
+from geoconn_app.core.errors import GeoConnError
+from geoconn_app.engine.inputs import facies_image
+from geoconn_app.engine.options import Shown
+from geoconn_app.model.grid import AXES
+from geoconn_app.model.sections import Placed, Plane
+
+_PLANES = re.compile(r"([xyz])\s*=\s*(-?\d{1,9}(?:\s*,\s*-?\d{1,9})*)[\s,;]*")
+
+
+def planes_of(value: Any) -> tuple[Plane, ...]:
+    """Planes from "x=24,49 z=10", or from a list of such texts."""
+    if isinstance(value, Plane):
+        return (value,)
+    if isinstance(value, list | tuple):
+        return tuple(plane for each in value for plane in planes_of(each))
+    text = str(value).strip().lower()
+    if _PLANES.sub("", text):
+        raise GeoConnError(
+            f"Cannot read “{value}” as planes. Write an axis and cell numbers from 0, as in x=24,49 z=10."
+        )
+    return tuple(Plane(AXES.index(axis), int(n)) for axis, numbers in _PLANES.findall(text) for n in numbers.split(","))
+
+
+def _placed(value: Any) -> Placed:
+    if isinstance(value, str):
+        value = value.split(":", 1)
+    if not isinstance(value, list | tuple) or len(value) != 2 or len(planes := planes_of(value[0])) != 1:
+        raise GeoConnError("Write a section as its plane and its file, as in x=24:FILE.")
+    return Placed(planes[0], facies_image(value[1]))
+
+
+def _sections(value: Any) -> tuple[Placed, ...]:
+    """From "x=24:FILE", a list of those or of (plane, image) pairs, or a dictionary from planes to images."""
+    return tuple(
+        map(_placed, [value] if isinstance(value, str) else value.items() if isinstance(value, dict) else value)
+    )
+
+
+Planes = Annotated[tuple[Plane, ...], PlainValidator(planes_of), Shown("text", "x=24,49 z=10")]
+PlacedSections = Annotated[tuple[Placed, ...], PlainValidator(_sections), Shown("texts", "x=24:FILE")]
