@@ -13,8 +13,8 @@ from geoconn_app.model.ensemble import Ensemble
 _POINTS = 500
 #: Curves that end this many times later than their first peak are drawn against the logarithm of time.
 _LONG_TAIL = 15
-_TIME, _CONCENTRATION = "Time (days)", "Concentration (share of the pulse's)"
-_COLUMNS = ("Peak concentration", "Time of peak (days)")
+_TIME, _CONCENTRATION = "Time (days)", "Concentration (C/C₀)"
+_COLUMNS = ("Peak (C/C₀)", "Time (days)")
 
 
 class Curve(NamedTuple):

@@ -41,10 +41,10 @@ class Layout(NamedTuple):
 
 class TracerParameters(HeadParameters):
     source: Point | None = option(
-        None, title="Pulse at", help=f"Where the tracer starts: {_PLACES}", blank="First connected point, or inlet"
+        None, title="Pulse at", help=f"Where the tracer starts: {_PLACES}", blank="P1, or the inlet"
     )
     receiver: Point | None = option(
-        None, title="Observe at", help=f"Where it is measured: {_PLACES}", blank="Second connected point, or outlet"
+        None, title="Observe at", help=f"Where it is measured: {_PLACES}", blank="P2, or the outlet"
     )
     direction: FlowDirection | None = option(
         None,

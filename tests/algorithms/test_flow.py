@@ -187,7 +187,9 @@ def test_a_connection_leaves_the_heads_and_changes_the_breakthrough():
     result = recipes.run_recipe(recipe, gc.Progress())[-1]
     maps, (connected, apart) = maps_of(result), result.tables[0].rows
     difference = maps["Mean head (m)"] - maps["Mean head (m), Not connected"]
-    assert np.sqrt(np.mean(difference**2)) < 0.05 * maps["Mean head (m)"].max()
+    variance = maps["Head standard deviation (m)"] ** 2 + maps["Head standard deviation (m), Not connected"] ** 2
+    standard_error = np.sqrt(variance.mean() / len(result.tables[1].rows))
+    assert np.sqrt(np.mean(difference**2)) < min(2.5 * standard_error, 0.1 * maps["Mean head (m)"].max())
     assert connected[1] > 5 * apart[1]
     assert connected[2] < apart[2]
     assert result.figures["mass_error"] < 1e-9

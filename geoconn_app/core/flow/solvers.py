@@ -20,8 +20,8 @@ _SETUP_SHARE = 0.3
 
 
 def factors_are_quick(shape: tuple[int, ...]) -> bool:
-    """Factoring cannot be cancelled, so it is kept to well under a second. Its cost grows with the thickness."""
-    return math.prod(shape) * min(shape) <= 100_000
+    """Factoring cannot be cancelled, so it is kept to about a second. Its cost grows with the thickness."""
+    return math.prod(shape) * min(shape) <= 70_000
 
 
 def factored(matrix: Any) -> Callable[[Array], Array]:
