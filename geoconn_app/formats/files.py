@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from geoconn_app.core.arrays import Tick, no_tick
 from geoconn_app.core.errors import GeoConnError
-from geoconn_app.formats import archives, delimited, gslib, npy, results
+from geoconn_app.formats import archives, delimited, gslib, npy, pictures, results
 from geoconn_app.formats.atomic import check_place, replacing
 from geoconn_app.formats.columns import gather_realizations
 from geoconn_app.model.constraints import Constraints
@@ -92,7 +92,13 @@ def _split_selection(text: str) -> tuple[Path, str]:
 def _parse(content: bytes, tick: Tick) -> Image | PointSet | Constraints:
     if not archives.is_archive(content):
         return _parse_plain(content, tick)
-    members = {name: _parse_plain(member, tick) for name, member in archives.unpack(content).items()}
+    contents = archives.unpack(content)
+    slices = {name: member for name, member in contents.items() if pictures.is_picture(member)}
+    if 2 * len(slices) > len(contents):
+        stack = pictures.read_pictures(slices, tick)
+        stack.notices += [f"“{name}” is not a picture, and was left out." for name in contents if name not in slices]
+        return stack
+    members = {name: _parse_plain(member, tick) for name, member in contents.items()}
     return next(iter(members.values())) if len(members) == 1 else _merge(members)
 
 
@@ -101,6 +107,8 @@ def _parse_plain(content: bytes, tick: Tick) -> Image | PointSet | Constraints:
         raise GeoConnError("The file is empty. Copy or export it again.")
     if content.startswith(b"\x89HDF"):
         raise GeoConnError("It is a project or another HDF5 file. Open a project in the window, and export from there.")
+    if pictures.is_picture(content):
+        return pictures.read_pictures({"": content}, tick)
     if content.startswith(npy.MAGIC):
         return npy.read_npy(content, tick)
     return (delimited.read_delimited if delimited.is_delimited(content) else gslib.read_gslib)(content, tick)
