@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import geoconn_app as gc
 
@@ -36,9 +37,10 @@ def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
 
 
-def in_fresh_process(work: Callable[..., Any], *arguments: Any) -> Any:
+def in_fresh_process(work: Callable[..., Any], *arguments: Any, environment: dict[str, str] | None = None) -> Any:
     """Run where no index is kept and the peak memory is this work's own."""
-    with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
+    context = get_context("spawn" if environment else "forkserver")
+    with patch.dict(os.environ, environment or {}), ProcessPoolExecutor(1, context) as pool:
         return pool.submit(work, *arguments).result()
 
 

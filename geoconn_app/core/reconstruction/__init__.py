@@ -1,0 +1,1 @@
+"""Volumes from sections, by the locality-based method of Chen et al. 2018."""

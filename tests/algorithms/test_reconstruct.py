@@ -1,0 +1,124 @@
+import numpy as np
+import pytest
+from scipy import ndimage
+
+import geoconn_app as gc
+
+GRID = gc.Grid((44, 38, 30), origin=(512_000, 6_230_000, -900), spacing=(25, 40, 2))
+
+
+@pytest.fixture(scope="module")
+def rock():
+    field = ndimage.gaussian_filter(np.random.default_rng(1).normal(size=GRID.array_shape), (1.5, 2, 3))
+    return np.array([1, 5, 20])[np.digitize(field, np.quantile(field, [0.55, 0.8]))]
+
+
+def cut(values, x=(), y=(), z=()):
+    sections = np.full(values.shape, np.nan)
+    for axis, planes in enumerate((z, y, x)):
+        np.moveaxis(sections, axis, 0)[list(planes)] = np.moveaxis(values, axis, 0)[list(planes)]
+    return gc.Image.of_array(sections, GRID)
+
+
+@pytest.fixture(scope="module")
+def sections(rock):
+    return cut(rock, x=(10, 31), y=(9, 26), z=(7, 21))
+
+
+def rebuild(sections, **options):
+    return gc.run("reconstruct", **{"input": sections, "seed": 1} | options)
+
+
+def changes(values):
+    return np.array([np.mean(np.diff(values, axis=axis) != 0) for axis in (-3, -2, -1)])
+
+
+def test_a_volume_keeps_the_data_and_looks_like_the_rock(rock, sections):
+    hole = GRID.centres([(20, 18, k) for k in range(30) if k not in (7, 21)])
+    wells = gc.PointSet.of_arrays(hole, np.delete(rock[:, 18, 20], [7, 21]))
+    ensemble = rebuild(sections, hard_data=wells, realizations=3, workers=2)
+    values, known = ensemble.values, ~np.isnan(sections.values)
+    assert ensemble.grid == GRID
+    assert (values == rock)[:, known].all()
+    assert (values == rock)[:, :, 18, 20].all()
+    for code in (1, 5, 20):
+        assert np.mean(values == code) == pytest.approx(np.mean(rock[known] == code), abs=0.02)
+    assert changes(values) == pytest.approx(changes(rock), rel=0.2)
+    assert np.array_equal(values, rebuild(sections, hard_data=wells, realizations=3, workers=1).values)
+
+
+def test_berea_beats_the_paper(data):
+    sample = np.load(data / "images/berea_100.npy")
+    planes = np.isin(np.indices(sample.shape), (24, 49, 74)).any(axis=0)
+    figures = gc.run("geobodies", input=rebuild(np.where(planes, sample, np.nan), realizations=2)).figures
+    assert figures["proportion"] == pytest.approx(0.187, abs=0.01)
+    assert figures["count"] < 572 / 2
+    assert figures["gamma"] > 0.7
+
+
+def test_the_paper_s_settings_keep_the_sections_and_are_rougher(rock, sections):
+    values = rebuild(sections, defaults="paper", radius=12).values[0]
+    assert (values == rock)[~np.isnan(sections.values)].all()
+    assert changes(values).sum() > changes(rebuild(sections).values).sum()
+
+
+def test_parallel_sections_still_give_continuity_across_them(rock):
+    ensemble = rebuild(cut(rock, y=(9, 26)))
+    assert changes(ensemble.values)[1] < 1.5 * changes(rock)[2]
+    assert "across y" in ensemble.notices[0]
+
+
+def test_each_place_learns_from_the_sections_around_it(rock):
+    zoned = np.where((np.arange(44) < 22) & (rock == 20), 5, rock)
+    sections = cut(zoned, x=(5, 20, 38), y=(9, 26), z=(7, 21))
+    local, whole = (np.mean(rebuild(sections, min_subsection=side).values[..., :18] == 20) for side in (1, 80))
+    assert local < 0.002
+    assert local <= whole
+
+
+def test_depth_keeps_a_facies_at_its_level(rock):
+    sections = cut(np.where((np.arange(30) < 15)[:, None, None] & (rock == 20), 5, rock), x=(10,), y=(9,))
+    steered, free = (np.mean(rebuild(sections, depth_window=layers).values[:, :10] == 20) for layers in (4, None))
+    assert steered < 0.003 < free
+
+
+def test_a_section_used_as_data_only_is_kept_and_teaches_nothing(rock):
+    odd = rock.copy()
+    odd[:, :, 31] = np.where(np.indices((30, 38))[0] % 2, 1, 7)
+    sections = cut(odd, x=(10, 31), z=(7,))
+    kept, taught = (rebuild(sections, servo=0, data_only=planes).values[0] for planes in ("x=31", None))
+    assert (kept == odd)[:, :, 31].all()
+    assert np.mean(kept[..., 38:] == 7) < np.mean(taught[..., 38:] == 7) / 5
+
+
+def test_sections_that_disagree_are_reported_and_the_first_stands(rock):
+    second = rock[:, 9].copy()
+    second[:4, 10] = np.where(second[:4, 10] == 1, 5, 1)
+    with pytest.warns(gc.GeoConnWarning, match="y=9 disagrees .* in 4 of the 30 cells"):
+        values = rebuild(None, grid=GRID, section={"x=10": rock[:, :, 10], "y=9": second}).values[0]
+    assert (values == rock)[:, :, 10].all()
+
+
+@pytest.mark.parametrize("method", ["rejection", "path"])
+def test_it_works_under_connectivity_and_as_a_training_image(sections, method):
+    ends = [tuple(GRID.centres(cell)) for cell in [(15, 14, 12), (25, 20, 14)]]
+    options = {"connect": ends, "facies": (5, 20), "method": method, "seed": 1}
+    ensemble = gc.run("connectivity reconstruct", input=sections, **options)
+    labels = ndimage.label(ensemble.values[0] > 1)[0]
+    assert labels[12, 14, 15] == labels[14, 20, 25] > 0
+    assert gc.run("snesim", training_image=ensemble, grid="9x8x7", template_nodes=18).legend.codes == (1, 5, 20)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"input": np.ones((4, 5, 6))}, "Every cell has data"),
+        ({"input": np.where(np.arange(120).reshape(4, 5, 6) % 7, np.nan, 1)}, "no section to learn from"),
+        ({"data_only": "x=3"}, "no section at x=3"),
+        ({"section": {"x=3": np.eye(5)}}, "is 5×5 cells, but the plane x=3 is 38×30"),
+        ({"section": {"x=44": np.eye(5)}}, "outside the grid"),
+    ],
+)
+def test_mistakes_are_named(sections, options, message):
+    with pytest.raises(gc.GeoConnError, match=message):
+        rebuild(sections, **options)
