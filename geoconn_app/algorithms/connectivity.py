@@ -13,7 +13,7 @@ from geoconn_app.engine.contract import Conditioner, Link, Preview, Sampler, Set
 from geoconn_app.engine.donors import donor_grid
 from geoconn_app.engine.progress import Progress
 from geoconn_app.model.constraints import labelled
-from geoconn_app.model.ensemble import Ensemble, Path, Realization
+from geoconn_app.model.ensemble import Ensemble, Realization
 
 #: The preview draws a donor of the model itself only if that is quick.
 _PREVIEWED_CELLS = 300_000
@@ -40,10 +40,12 @@ def _check(run: Conditioning) -> None:
 def _preview(simulator: Simulator, parameters: Any) -> Preview:
     setting = _setting(simulator, parameters)
     own = simulator.preview(parameters) if simulator.preview else Preview(setting.legend, setting.warnings)
+    own = replace(own, sketch=None)  # It would ignore the constraints, and take the view from the points.
     run, grid = Conditioning(simulator, parameters, setting, Progress()), donor_grid(setting)
     try:
         _check(run)
-        if setting.analogue is None and (grid is None or grid.cell_count > _PREVIEWED_CELLS):
+        quick = setting.analogue is not None or (grid is not None and grid.cell_count <= _PREVIEWED_CELLS)
+        if not (quick and setting.takes_paths):
             return own
         links = [(group, link) for group, links in run.borrower.links.items() for link in links]
     except GeoConnError as error:
@@ -70,23 +72,23 @@ def _prepare(simulator: Simulator, parameters: Any, setting: Setting, progress: 
     run = Conditioning(simulator, parameters, setting, progress)
     _check(run)
     choice = run.choose() if parameters.method == "auto" else Choice(parameters.method)
-    sample = run.method(choice.method)
+    run.prepare(choice.method)
     if choice.pilot is not None:
         progress.notify(f"{_likelihood(choice)} Auto chose {choice.method}: {choice.reason}.")
     if choice.method == "data-only":
         progress.notify("Data only: the points are permeable, but the constraints are not imposed.")
 
     def draw(hard: FaciesArray, rng: np.random.Generator, tick: Tick) -> Realization:
-        found = sample(run.budget, hard, rng, tick)
+        found = run.sample(choice.method, run.budget, hard, rng, tick)
         if found is None:
             raise GeoConnError(
                 f"No realization met the constraints in {run.budget:,} draws, so they are very unlikely in this "
                 f"model. Allow more draws, {_ADVICE[choice.method]}, or check the points against the geology.",
                 "max_draws",
             )
-        return Realization(found.facies, tuple(Path(*path) for path in found.paths), found.draws)
+        return found
 
-    return Sampler(draw, lambda ensemble: _figures(run, choice, ensemble))
+    return Sampler(draw, lambda ensemble: _figures(run, choice, ensemble), chart=run.sampler.chart)
 
 
 def _likelihood(choice: Choice) -> str:

@@ -18,6 +18,7 @@ from geoconn_app.engine.conditions import conditions_of
 from geoconn_app.engine.contract import Sampler, Setting, Simulator
 from geoconn_app.engine.executor import preparation_rng
 from geoconn_app.engine.progress import Progress
+from geoconn_app.model.ensemble import Path, Realization
 
 #: Takes a budget of draws, hard data, a generator and a tick.
 Method: TypeAlias = Callable[[int, FaciesArray, np.random.Generator, Tick], sampling.Conditioned | None]
@@ -96,17 +97,39 @@ class Conditioning:
             "bodies in that direction, move the points, count more facies as permeable, or try the search method."
         )
 
-    def method(self, name: str) -> Method:
-        if name == "path":
+    def prepare(self, method: str) -> None:
+        """Do the method's heavy work before the workers start, and refuse it if it cannot work."""
+        if method == "path" and not self.setting.takes_paths:
+            raise GeoConnError(f"{self.simulator.title} cannot follow a borrowed path. Use rejection.", "method")
+        if method == "path":
             self._refuse_links(self.links)
-            return partial(sampling.by_path, self._trial.draw, self.borrower)
-        if name == "search":
-            if self.sampler.replay is None:
-                raise GeoConnError(f"{self.simulator.title} cannot be searched. Use rejection or path.", "method")
+        if self.sampler.replay is None and method == "search":
+            raise GeoConnError(f"{self.simulator.title} cannot be searched. Use rejection.", "method")
+
+    def sample(
+        self, method: str, budget: int, hard: FaciesArray, rng: np.random.Generator, tick: Tick
+    ) -> Realization | None:
+        """A realization that meets the conditions, or None if the budget of draws gives none."""
+        curves = None
+
+        def draw(hard: FaciesArray, rng: np.random.Generator, tick: Tick) -> FaciesArray:
+            nonlocal curves  # The last draw is the one that is kept.
+            drawn = self.sampler.draw(hard, rng, tick)
+            curves = drawn.curves if isinstance(drawn, Realization) else None
+            return donors.facies_of(drawn)
+
+        if (found := self._method(method, draw)(budget, hard, rng, tick)) is None:
+            return None
+        return Realization(found.facies, tuple(Path(*path) for path in found.paths), found.draws, curves=curves)
+
+    def _method(self, name: str, draw: sampling.Draw) -> Method:
+        if name == "path":
+            return partial(sampling.by_path, draw, self.borrower)
+        if name == "search" and self.sampler.replay is not None:
             return partial(search.by_search, self.sampler.replay, self.conditions)
         if name == "data-only":
-            return partial(sampling.data_only, self._trial.draw, self.conditions)
-        return partial(sampling.by_rejection, self._trial)
+            return partial(sampling.data_only, draw, self.conditions)
+        return partial(sampling.by_rejection, self._trial._replace(draw=draw))
 
     def choose(self) -> Choice:
         """Rejection where it is affordable, else search where that is, else path where it works."""
@@ -163,11 +186,11 @@ class Conditioning:
 
     def _path_works(self) -> bool:
         """Tried once, since hard data and disconnections can defeat paths that the image has."""
-        if not self.links or any(map(self.objection, self.links)):
+        if not self.setting.takes_paths or not self.links or any(map(self.objection, self.links)):
             return False
         self.progress.begin("Trying borrowed paths")
         rng = preparation_rng(self.parameters.seed, 3)
         try:
-            return self.method("path")(2 * self.affordable, self.setting.hard, rng, self.progress.tick) is not None
+            return self.sample("path", 2 * self.affordable, self.setting.hard, rng, self.progress.tick) is not None
         except GeoConnError:
             return False

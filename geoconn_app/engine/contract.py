@@ -28,7 +28,8 @@ class Setting:
     `hard` holds the hard data on the grid, and `shares` the proportions that the model aims at.
     `active` is False in cells that are left as `hard` has them.
     `analogue` is an image of the same geology, cell for cell, from which paths may be borrowed.
-    A model is `stationary` if it is the same everywhere on the grid.
+    A model is `stationary` if it is the same everywhere on the grid, and `takes_paths` if it can honour
+    a chain of hard data.
     """
 
     grid: Grid
@@ -38,6 +39,7 @@ class Setting:
     active: Array | None = None
     analogue: FaciesArray | None = None
     stationary: bool = True
+    takes_paths: bool = True
     wells: PointSet | None = None
     groups: tuple[Group, ...] = ()
     permeable: tuple[int, ...] = ()
@@ -50,12 +52,13 @@ class Sampler:
 
     `draw(hard, rng, tick)` makes one realization that keeps every informed cell of `hard`. It runs on
     several threads at once, and takes all its randomness from `rng`. `summarize` may add figures to
-    the finished ensemble.
+    the finished ensemble, and `chart` charts.
     """
 
     draw: Callable[[FaciesArray, np.random.Generator, Tick], FaciesArray | Realization]
     summarize: Callable[[Ensemble], dict[str, Any]] | None = None
     replay: Replay | None = None
+    chart: Callable[[Ensemble], tuple[Chart, ...]] | None = None
 
     @classmethod
     def of_noise(
@@ -89,6 +92,7 @@ class Preview:
     """What can be said of a run before it starts. A `warning` is a reason not to press Run yet.
 
     An `ellipsoid`, in the world units of `grid`, is drawn in the view, and a `chart` beside the form.
+    A `sketch` is one quick realization, which the view shows while the form is edited.
     """
 
     legend: Legend | None = None
@@ -98,6 +102,7 @@ class Preview:
     grid: Grid | None = None
     ellipsoid: Ellipsoid | None = None
     chart: Chart | None = None
+    sketch: Ensemble | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

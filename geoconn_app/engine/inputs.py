@@ -14,13 +14,14 @@ from geoconn_app.formats import files
 from geoconn_app.formats.columns import gather_realizations
 from geoconn_app.formats.npy import image_of_array
 from geoconn_app.model.constraints import Constraints
+from geoconn_app.model.curves import CurveSet
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.grid import Grid
 from geoconn_app.model.item import Item
 from geoconn_app.model.properties import Property
 
-_WORDS = {Image: "a grid", PointSet: "points", Ensemble: "an ensemble", Constraints: "constraints"}
+_WORDS = {Image: "a grid", PointSet: "points", Ensemble: "an ensemble", Constraints: "constraints", CurveSet: "curves"}
 
 
 def item_of(value: Any) -> Item:
@@ -119,6 +120,7 @@ FaciesSource = Annotated[Image | Ensemble, PlainValidator(_source), Shown("sourc
 Source = Annotated[Image | Ensemble, PlainValidator(_any_source), Shown("values", "FILE")]
 Sources = Annotated[tuple[Image | Ensemble, ...], PlainValidator(_sources), Shown("sources", "FILE")]
 EnsembleInput = Annotated[Ensemble, PlainValidator(_ensemble), Shown("ensemble", "FILE")]
+CurvesInput = Annotated[CurveSet, PlainValidator(lambda value: _expect(value, CurveSet)), Shown("curves", "FILE")]
 GridInput = Annotated[Grid, PlainValidator(_grid), Shown("grid", "NXxNY[xNZ]")]
 GridSize = Annotated[Grid, PlainValidator(_grid), Shown("text", "NXxNY[xNZ]")]
 ConstraintsInput = Annotated[

@@ -16,9 +16,12 @@ Kind: TypeAlias = Literal[
     "choice",
     "text",  # lists, sizes and the like, spelled as on the command line
     "texts",  # text that may be given several times
+    "planes",  # planes of a volume, as in x=24,49
+    "placed",  # 2-D images, each on a plane, as in x=24:FILE
     "point",  # a place, which the window lets one click
     "facies",  # codes of the facies being simulated or analysed
     "image",  # a facies property on a grid
+    "sections",  # one that is known only on planes
     "property",  # any one property on a grid
     "properties",  # an image with all its properties
     "grid",
@@ -28,12 +31,24 @@ Kind: TypeAlias = Literal[
     "sources",  # any number of those
     "ensemble",
     "constraints",
+    "curves",
 ]
 
 #: The kinds whose value is an object of the project or a file.
-INPUT_KINDS = ("image", "property", "properties", "grid", "data", "source", "values", "ensemble", "constraints")
+INPUT_KINDS: tuple[Kind, ...] = (
+    "image",
+    "sections",
+    "property",
+    "properties",
+    "grid",
+    "data",
+    "source",
+    "values",
+    "ensemble",
+    "constraints",
+)
 #: The kinds that may be given several times.
-REPEATED_KINDS = ("texts", "sources")
+REPEATED_KINDS = ("texts", "sources", "placed")
 
 
 class Parameters(BaseModel):

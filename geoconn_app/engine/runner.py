@@ -80,6 +80,7 @@ def _simulate(simulator: Simulator, parameters: Any, progress: Progress) -> Ense
         drawing.run(parameters.realizations, parameters.worker_count)
     finally:
         ensemble.figures = _summarize(ensemble, sampler) if len(ensemble) else {}
+        ensemble.charts = sampler.chart(ensemble) if len(ensemble) and sampler.chart else ()
     return ensemble
 
 

@@ -9,8 +9,10 @@ import h5py
 import numpy as np
 
 from geoconn_app.core.arrays import Array, Tick
+from geoconn_app.formats.project_curves import read_curves, write_curves
 from geoconn_app.formats.project_results import results_of, results_record
 from geoconn_app.model.constraints import Constraints, End, Group
+from geoconn_app.model.curves import CurveSet
 from geoconn_app.model.datasets import Dataset, Image, PointSet
 from geoconn_app.model.ensemble import Ensemble, Path, Realization
 from geoconn_app.model.facies import Facies, Legend
@@ -39,6 +41,8 @@ def write_item(group: h5py.Group, item: Item, tick: Tick) -> None:
         record["groups"] = [_group_record(each) for each in item.groups]
     if isinstance(item, PointSet):
         group["positions"] = item.positions
+    if isinstance(item, CurveSet):
+        write_curves(group.create_group("curves"), item.curves)
     if isinstance(item, Dataset):
         record["properties"] = [_write_property(group, n, each, tick) for n, each in enumerate(item.properties)]
     if isinstance(item, Ensemble):
@@ -62,6 +66,8 @@ def read_item(group: h5py.Group, tick: Tick) -> Item:
             return PointSet(group["positions"][()], properties=properties, **common)
         case "Constraints":
             return Constraints(groups, **common)
+        case "CurveSet":
+            return CurveSet(read_curves(group["curves"]), **common)
         case "Report":
             return Report(**common)
         case "Ensemble":
@@ -100,6 +106,8 @@ def _write_ensemble(group: h5py.Group, ensemble: Ensemble, tick: Tick) -> Record
     for place, realization in enumerate(realizations):
         tick(place / len(realizations))
         stack[place] = realization.facies
+        if realization.curves is not None:
+            write_curves(group.create_group(f"curves/{place}"), realization.curves)
     paths = [path.cells for realization in realizations for path in realization.paths]
     group["path_cells"] = np.concatenate([np.empty(0, np.int64), *paths])
     if ensemble.wells is not None:
@@ -127,7 +135,8 @@ def _read_ensemble(group: h5py.Group, record: Record, tick: Tick, **common: Any)
         for number, length in each["paths"]:
             paths.append(Path(number, cells[start : start + length]))
             start += length
-        realizations.append(Realization(stack[place], tuple(paths), each["draws"], each["number"]))
+        curves = read_curves(group[f"curves/{place}"]) if "curves" in group else None
+        realizations.append(Realization(stack[place], tuple(paths), each["draws"], each["number"], curves))
     wells = read_item(group["wells"], tick) if "wells" in group else None
     return Ensemble(
         Grid(**record["grid"]),

@@ -8,6 +8,7 @@ import numpy as np
 
 from geoconn_app.core.arrays import Array, FaciesArray
 from geoconn_app.model.constraints import Group
+from geoconn_app.model.curves import Curves
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.facies import Legend
 from geoconn_app.model.grid import Grid
@@ -24,12 +25,16 @@ class Path(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Realization:
-    """`number` counts from 0 and, with the seed, fixes the realization; `draws` is what it cost."""
+    """`number` counts from 0 and, with the seed, fixes the realization; `draws` is what it cost.
+
+    A grid-less simulator keeps the `curves` from which it made the facies.
+    """
 
     facies: FaciesArray
     paths: tuple[Path, ...] = ()
     draws: int = 1
     number: int = 0
+    curves: Curves | None = None
 
 
 @dataclass(eq=False)
@@ -59,6 +64,10 @@ class Ensemble(Item):
         """A realization as an object of its own, such as a training image, that recalls how it was made."""
         name = self.name if len(self) == 1 else self[index].name
         return replace(self[index], name=name, provenance=self.provenance)
+
+    @property
+    def has_curves(self) -> bool:
+        return any(each.curves is not None for each in self.realizations[:1])
 
     def __iter__(self) -> Iterator[Image]:
         return (self[index] for index in range(len(self)))

@@ -5,6 +5,7 @@ from itertools import count
 from typing import Literal, TypeAlias
 
 from geoconn_app.model.constraints import Constraints
+from geoconn_app.model.curves import CurveSet
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.item import Item
 
@@ -71,7 +72,7 @@ class Project:
 
 
 def usual_folder(item: Item) -> Folder:
-    if isinstance(item, PointSet):
+    if isinstance(item, PointSet | CurveSet):
         return "Wells and points"
     if isinstance(item, Constraints):
         return "Constraints"

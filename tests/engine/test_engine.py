@@ -61,7 +61,10 @@ def test_every_built_in_plugin_loads_and_explains_its_settings():
     assert all(option.help.endswith(".") for each in algorithms for option in describe(each.parameters))
 
 
-@pytest.mark.parametrize("recipe", recipes.examples(), ids=lambda recipe: recipe.name)
+SIMULATING = [each for each in recipes.examples() if "realizations" in each.steps[-1]]
+
+
+@pytest.mark.parametrize("recipe", SIMULATING, ids=lambda recipe: recipe.name)
 def test_examples_run(recipe):
     staged = recipes.stage(recipe, gc.Progress())
     assert len(gc.run(staged.algorithm, **staged.values | {"realizations": 2, "seed": 1})) == 2
