@@ -16,7 +16,7 @@ from typing import Any
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine import inputs, provenance, registry, runner
 from geoconn_app.engine.progress import Cancelled, Progress
-from geoconn_app.formats import files
+from geoconn_app.formats import writing
 from geoconn_app.formats.files import read
 from geoconn_app.formats.project_file import load_project, save_project
 from geoconn_app.model.datasets import Image, PointSet
@@ -64,7 +64,7 @@ def run(algorithm: str, simulator: str = "", *, progress: Progress | None = None
 
 def write(data: Any, path: str | os.PathLike[str]) -> None:
     """Write an image, points, an ensemble or an array in the format that the extension names."""
-    files.write(inputs.item_of(data), path)
+    writing.write(inputs.item_of(data), path)
 
 
 def list_algorithms() -> dict[str, str]:

@@ -9,6 +9,7 @@ from geoconn_app.core.arrays import proportions
 from geoconn_app.formats.columns import realization_name
 from geoconn_app.formats.files import Data
 from geoconn_app.model.constraints import Constraints
+from geoconn_app.model.curves import CurveSet
 from geoconn_app.model.datasets import PointSet
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.properties import Property
@@ -21,6 +22,8 @@ def describe_item(item: Data) -> dict[str, Any]:
             for group in item.groups
         ]
         return {"kind": "constraints", "groups": groups}
+    if isinstance(item, CurveSet):
+        return {"kind": "curves", "count": len(item.curves), "length": float(item.curves.lengths.sum())}
     if isinstance(item, PointSet):
         return {
             "kind": "points",

@@ -14,7 +14,7 @@ from geoconn_app.engine import recipes
 from geoconn_app.engine.options import ParameterError
 from geoconn_app.engine.provenance import VERSION
 from geoconn_app.engine.registry import installed
-from geoconn_app.formats import files
+from geoconn_app.formats import files, writing
 
 
 class _WindowByDefault(click.Group):
@@ -79,8 +79,8 @@ def info(file: str, as_json: bool) -> None:
 @click.argument("target", metavar="OUT", type=Path)
 def convert(source: str, target: Path) -> None:
     """Write a data file in the format that OUT's extension names."""
-    files.check_writable(target)
-    files.write(_read(source), target)
+    writing.check_writable(target)
+    writing.write(_read(source), target)
 
 
 @geoconn.command()

@@ -13,7 +13,7 @@ from geoconn_app.engine import recipes, runner
 from geoconn_app.engine.contract import Algorithm, Conditioner
 from geoconn_app.engine.options import REPEATED_KINDS, Option, describe, validate
 from geoconn_app.engine.registry import installed
-from geoconn_app.formats import files
+from geoconn_app.formats import writing
 from geoconn_app.formats.atomic import check_place
 from geoconn_app.formats.project_file import EXTENSION, save_project
 from geoconn_app.model.item import Item
@@ -97,7 +97,7 @@ def _output_options() -> list[click.Parameter]:
 
 def _check_out(out: Path | None) -> None:
     if out is not None:
-        (check_place if out.suffix.lower() == EXTENSION else files.check_writable)(out)
+        (check_place if out.suffix.lower() == EXTENSION else writing.check_writable)(out)
 
 
 def _deliver(results: list[Item], out: Path | None, as_json: bool) -> None:
@@ -108,7 +108,7 @@ def _deliver(results: list[Item], out: Path | None, as_json: bool) -> None:
             project.add(item)
         save_project(project, out)
     elif out is not None:
-        files.write(result, out)
+        writing.write(result, out)
     figures = dict(result.figures)
     if result.provenance and result.provenance.seed is not None:
         figures["seed"] = result.provenance.seed

@@ -46,6 +46,7 @@ INPUT_KINDS: tuple[Kind, ...] = (
     "values",
     "ensemble",
     "constraints",
+    "curves",
 )
 #: The kinds that may be given several times.
 REPEATED_KINDS = ("texts", "sources", "placed")

@@ -13,7 +13,7 @@ from geoconn_app.engine.registry import installed
 from geoconn_app.engine.runner import run_named
 from geoconn_app.engine.simulation import Placement
 from geoconn_app.engine.spellings import ConnectedGroups, DisconnectedGroups
-from geoconn_app.formats import files
+from geoconn_app.formats import files, writing
 from geoconn_app.formats.text import decode
 from geoconn_app.model.constraints import Constraints, labelled
 from geoconn_app.model.datasets import Dataset, Image
@@ -58,7 +58,8 @@ class _ConstraintsStep(Parameters):
 
 def examples() -> list[Recipe]:
     """The bundled examples. A number before each file's name sets their order."""
-    return [read_recipe(path, path.stem.partition("-")[2]) for path in sorted(EXAMPLES.glob("*.toml"))]
+    paths = sorted(EXAMPLES.glob("*.toml"), key=lambda path: int(path.stem.partition("-")[0]))
+    return [read_recipe(path, path.stem.partition("-")[2]) for path in paths]
 
 
 def read_recipe(path: Path, name: str = "") -> Recipe:
@@ -96,11 +97,11 @@ def _run_steps(recipe: Recipe, steps: tuple[Step, ...], progress: Progress) -> d
             if name in made:
                 raise GeoConnError(f"An earlier step is named “{name}” too. Rename one.")
             if out is not None:
-                files.check_writable(recipe.folder / str(out))
+                writing.check_writable(recipe.folder / str(out))
             made[name] = _run_step(values, progress)
             made[name].name = name
             if out is not None:
-                files.write(made[name], recipe.folder / str(out))
+                writing.write(made[name], recipe.folder / str(out))
             if number < len(recipe.steps):
                 made[name] = _as_input(made[name])
         except GeoConnError as error:
@@ -144,6 +145,9 @@ def _resolve(recipe: Recipe, step: Step, made: dict[str, Item]) -> Step:
     for key, value in values.items():
         if kinds.get(key) == "sources":
             values[key] = [locate(each, "sources") for each in (value if isinstance(value, list) else [value])]
+        elif kinds.get(key) == "placed":
+            parts = [str(each).partition(":") for each in (value if isinstance(value, list) else [value])]
+            values[key] = [(plane, locate(file.strip(), "placed")) if file else plane for plane, _, file in parts]
         elif kinds.get(key) in INPUT_KINDS:
             values[key] = locate(value, kinds[key])
     return values

@@ -12,9 +12,11 @@ from geoconn_app.core.parallel import spans
 from geoconn_app.formats import constraints_table
 from geoconn_app.formats.columns import columns_of, property_of, unique_names
 from geoconn_app.formats.constraints_table import known_columns
+from geoconn_app.formats.curve_files import curves_of_table, owner_column
 from geoconn_app.formats.table import DELIMITERS, Table, find_header, read_table, write_table
 from geoconn_app.formats.text import decode, encoding_is_guessed
 from geoconn_app.model.constraints import Constraints
+from geoconn_app.model.curves import CurveSet
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
 
@@ -32,7 +34,7 @@ def is_delimited(content: bytes) -> bool:
     return find_header(head, _is_header) is not None or (not counted and all(map(_DELIMITER.search, (first, second))))
 
 
-def read_delimited(content: bytes, tick: Tick) -> PointSet | Constraints:
+def read_delimited(content: bytes, tick: Tick) -> PointSet | Constraints | CurveSet:
     text = decode(content)
     if (header := find_header(text, _is_header)) is None:
         raise GeoConnError("It seems to be a table, but no row names its columns x and y. Add such a header.")
@@ -41,7 +43,10 @@ def read_delimited(content: bytes, tick: Tick) -> PointSet | Constraints:
     if encoding_is_guessed(content):
         notices.append("The table is not UTF-8 and was read as Western. If names look wrong, save it as UTF-8.")
     constraining = constraints_table.holds_constraints(table)
+    item: PointSet | Constraints | CurveSet
     item = constraints_table.read_constraints(table) if constraining else _read_wells(table, tick)
+    if isinstance(item, PointSet) and (owner := owner_column(table)) is not None:
+        item = curves_of_table(table, owner, item.positions) or item
     item.notices += notices
     return item
 

@@ -11,8 +11,6 @@ from geoconn_app.formats.table import write_table
 from geoconn_app.model.charts import Cell, Chart, Table, spell_cell
 from geoconn_app.model.item import Item
 
-DOCUMENTS = {".pdf": "PDF report", ".html": "Web page", ".png": "PNG picture", ".svg": "SVG drawing"}
-
 _STYLE = (
     "body{font:14px sans-serif;color:#1d2633;max-width:1000px;margin:2em auto;padding:0 1em}"
     "table{border-collapse:collapse}td,th{padding:3px 14px;border-bottom:1px solid #d3d9e2;text-align:right}"

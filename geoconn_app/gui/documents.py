@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from geoconn_app.core.arrays import Tick
 from geoconn_app.engine.progress import Progress
-from geoconn_app.formats import files, project_file
+from geoconn_app.formats import files, project_file, writing
 from geoconn_app.gui import dialogs
 from geoconn_app.gui.jobs import Job, Jobs
 from geoconn_app.gui.workspace import Workspace
@@ -89,7 +89,7 @@ class Documents(QObject):
         def write(path: Path) -> None:
             self._start("Export", path, partial(_export, copy(item), layer, path), lambda _: None)
 
-        formats = {f"{text} (*{extension})": extension for extension, text in files.formats_for(item).items()}
+        formats = {f"{text} (*{extension})": extension for extension, text in writing.formats_for(item).items()}
         self._ask_where("Export", f"{item.name} {layer}".strip(), formats, write)
 
     def _ask_where(self, title: str, name: str, formats: dict[str, str], write: Callable[[Path], None]) -> None:
@@ -165,4 +165,4 @@ def _export(item: Item, layer: str, path: Path, tick: Tick) -> None:
         item = Image(item.grid, name=layer, properties=[ensemble_maps(item)[layer](tick)])
     elif layer and isinstance(item, Dataset):
         item = item.select(layer)
-    files.write(item, path, tick)
+    writing.write(item, path, tick)

@@ -1,6 +1,6 @@
 """A user's mistakes are answered with their cause and a remedy."""
 
-from geoconn_app.formats import files
+from geoconn_app.formats import writing
 from geoconn_app.model.datasets import PointSet
 from tests.gui.user import stripes
 
@@ -39,7 +39,7 @@ def test_a_connection_that_the_image_cannot_make(user):
 
 
 def test_a_truncated_file(user, tmp_path):
-    files.write(stripes(), path := tmp_path / "cut.gslib")
+    writing.write(stripes(), path := tmp_path / "cut.gslib")
     path.write_bytes(path.read_bytes()[:900])
     user.drop(path)
     assert not user.message.detailedText()

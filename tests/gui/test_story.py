@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from scipy import ndimage
 
-from geoconn_app.formats import files
+from geoconn_app.formats import writing
 from geoconn_app.model.constraints import Constraints
 from geoconn_app.model.datasets import Image
 from geoconn_app.model.ensemble import Ensemble
@@ -62,7 +62,7 @@ def test_the_map_example(user, open_window, tmp_path):
 
 
 def test_an_imported_volume_and_an_empty_utm_grid(user, open_window, tmp_path):
-    files.write(stripes((40, 30, 10)), tmp_path / "bars.gslib")
+    writing.write(stripes((40, 30, 10)), tmp_path / "bars.gslib")
     user.will_name(tmp_path / "bars.gslib")
     user.click(user.window.start_page.import_button)
     user.window.algorithms.choose("geobodies")

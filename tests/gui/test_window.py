@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QLineEdit
 
 from geoconn_app.engine.registry import installed
-from geoconn_app.formats import files
+from geoconn_app.formats import writing
 from geoconn_app.gui.grid_dialog import GridDialog
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.ensemble import Ensemble, Realization
@@ -22,7 +22,7 @@ def random_ensemble(shape):
 
 
 def test_drop_rename_export_and_delete(user, tmp_path):
-    files.write(stripes(), tmp_path / "bars.gslib")
+    writing.write(stripes(), tmp_path / "bars.gslib")
     user.drop(tmp_path / "bars.gslib")
     [image] = user.items(Image)
     assert ("Facies 5", "50.0 %") in [fact[:2] for fact in user.window.facts.facts]
