@@ -7,21 +7,18 @@ import numpy as np
 from geoconn_app.core.arrays import UNKNOWN, proportions
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine.contract import Setting
-from geoconn_app.engine.inputs import FaciesImage, GridInput, HardDataInput
+from geoconn_app.engine.inputs import GridInput, HardDataInput
 from geoconn_app.engine.options import option
-from geoconn_app.engine.planes import PlacedSections
+from geoconn_app.engine.planes import PlacedSections, SectionsInput
 from geoconn_app.engine.simulation import SimulationParameters
 from geoconn_app.model.datasets import Image
 from geoconn_app.model.hard_data import grid_hard_data
-from geoconn_app.model.sections import Plane, assemble, informed_planes
-
-#: Where no plane is complete, as with ragged outcrops, those with this share of data are the sections.
-_RAGGED = 0.5
+from geoconn_app.model.sections import Plane, assemble, section_planes
 
 
 class SectionParameters(SimulationParameters):
-    input: FaciesImage | None = option(
-        None, title="Sections", help="A volume with cells without data. Its complete planes are the sections."
+    input: SectionsInput | None = option(
+        None, title="Sections", help="A volume that has data on a few planes, and none between them.", blank="None"
     )
     section: PlacedSections = option(
         (), title="Section", help="A 2-D image on a plane of the grid, by its cell number from 0.", in_form=False
@@ -52,10 +49,10 @@ class SectionParameters(SimulationParameters):
         facies = self.volume.only_property().data
         if not (facies == UNKNOWN).any():
             raise GeoConnError("Every cell has data already. Cut sections from this volume first.", "input")
-        found = {*informed_planes(facies), *(each.plane for each in self.section)} or informed_planes(facies, _RAGGED)
+        found = {*section_planes(facies), *(each.plane for each in self.section)}
         if not found:
             raise GeoConnError(
-                "No plane of the volume is even half filled, so there is no section to learn from.", "input"
+                "No plane of the volume is even a quarter filled, so there is no section to learn from.", "input"
             )
         return sorted(found)
 

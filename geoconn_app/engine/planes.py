@@ -8,6 +8,8 @@ from pydantic import PlainValidator
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine.inputs import facies_image
 from geoconn_app.engine.options import Shown
+from geoconn_app.engine.spellings import whole_numbers
+from geoconn_app.model.datasets import Image
 from geoconn_app.model.grid import AXES
 from geoconn_app.model.sections import Placed, Plane
 
@@ -28,6 +30,13 @@ def planes_of(value: Any) -> tuple[Plane, ...]:
     return tuple(Plane(AXES.index(axis), int(n)) for axis, numbers in _PLANES.findall(text) for n in numbers.split(","))
 
 
+def _counts(value: Any) -> tuple[int, ...]:
+    counts = whole_numbers(value)
+    if len(counts) not in (1, 3) or min(counts) < 0 or not any(counts):
+        raise GeoConnError("Give one number of sections for all axes, or three for x,y,z, as in 2,2,0.")
+    return (counts * 3)[:3]
+
+
 def _placed(value: Any) -> Placed:
     if isinstance(value, str):
         value = value.split(":", 1)
@@ -38,10 +47,14 @@ def _placed(value: Any) -> Placed:
 
 def _sections(value: Any) -> tuple[Placed, ...]:
     """From "x=24:FILE", a list of those or of (plane, image) pairs, or a dictionary from planes to images."""
+    if not isinstance(value, str | dict | list | tuple):
+        raise GeoConnError("Write a section as its plane and its file, as in x=24:FILE.")
     return tuple(
         map(_placed, [value] if isinstance(value, str) else value.items() if isinstance(value, dict) else value)
     )
 
 
-Planes = Annotated[tuple[Plane, ...], PlainValidator(planes_of), Shown("text", "x=24,49 z=10")]
-PlacedSections = Annotated[tuple[Placed, ...], PlainValidator(_sections), Shown("texts", "x=24:FILE")]
+Planes = Annotated[tuple[Plane, ...], PlainValidator(planes_of), Shown("planes", "x=24,49 z=10")]
+PlacedSections = Annotated[tuple[Placed, ...], PlainValidator(_sections), Shown("placed", "x=24:FILE")]
+PlaneCounts = Annotated[tuple[int, ...], PlainValidator(_counts), Shown("text", "N or NX,NY,NZ")]
+SectionsInput = Annotated[Image, PlainValidator(facies_image), Shown("sections", "FILE")]

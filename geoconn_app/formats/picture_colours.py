@@ -14,6 +14,8 @@ _MOST_COLOURS = 40
 _DARK = 40
 #: A main colour has this share of the pixels near it, and the main colours together nearly all.
 _LEAST_SHARE, _LEAST_COVER = 0.005, 0.8
+#: A colour between two main ones is most likely their blurred edge, unless it has this share.
+_LEAST_MIXTURE_SHARE = 0.05
 #: Distances in RGB: how near a pixel is to its main colour, and how far main colours are apart.
 _NEAR_GREY, _NEAR_COLOUR, _APART = 11, 20, 48
 
@@ -68,12 +70,21 @@ def _classes(colours: Array, counts: Array, notices: list[str], tick: Tick) -> t
 
 def _main_colours(rgb: Array, counts: Array, near: float, tick: Tick) -> Array:
     """Commonest first. Empty unless nearly all pixels are near one of them."""
-    left, mains, covered = counts / counts.sum(), [], 0.0
+    left, covered = counts / counts.sum(), 0.0
+    mains: list[int] = []
     for attempt in range(_MOST_COLOURS):
         tick(attempt / _MOST_COLOURS)
-        distances = np.linalg.norm(rgb - rgb[commonest := left.argmax()], axis=1)
-        if (share := left[distances <= near].sum()) >= _LEAST_SHARE:
+        distances = np.linalg.norm(rgb - rgb[commonest := int(left.argmax())], axis=1)
+        share = left[distances <= near].sum()
+        main = share >= (_LEAST_MIXTURE_SHARE if _is_mixture(rgb[commonest], rgb[mains]) else _LEAST_SHARE)
+        if main:
             mains.append(commonest)
             covered += share
-        left[distances <= (_APART if share >= _LEAST_SHARE else near)] = 0
+        left[distances <= (_APART if main else near)] = 0
     return np.array(mains if covered >= _LEAST_COVER else [], np.int64)
+
+
+def _is_mixture(colour: Array, mains: Array) -> bool:
+    steps = np.linspace(0, 1, 17)[:, None, None, None]
+    mixtures = steps * mains[:, None] + (1 - steps) * mains
+    return bool((np.linalg.norm(mixtures - colour, axis=-1) <= _APART).any())
