@@ -10,6 +10,39 @@ from geoconn_app.model.datasets import Image
 from geoconn_app.model.grid import AXES, Grid
 
 
+class GridTable(QWidget):
+    """A name, and a grid's cells, cell size and origin."""
+
+    edited = Signal()
+
+    def __init__(self, like: Grid, name: QLineEdit) -> None:
+        super().__init__()
+        self.shape, self.spacing, self.origin = (
+            [QLineEdit(f"{number:.12g}") for number in numbers] for numbers in (like.shape, like.spacing, like.origin)
+        )
+        table = QGridLayout(self)
+        table.setContentsMargins(0, 0, 0, 0)
+        table.addWidget(Text("Name"), 0, 0)
+        table.addWidget(name, 0, 1, 1, 3)
+        for place, title in enumerate(("x (east)", "y (north)", "z (up)"), 1):
+            table.addWidget(Text(title, "muted"), 1, place)
+        lines = {"Cells": self.shape, "Cell size": self.spacing, "Origin": self.origin}
+        for line, (title, edits) in enumerate(lines.items(), 2):
+            table.addWidget(Text(title), line, 0)
+            for axis, edit in enumerate(edits):
+                edit.setAccessibleName(f"{title} in {AXES[axis]}")
+                edit.textChanged.connect(self.edited)
+                table.addWidget(edit, line, axis + 1)
+
+    def value(self) -> Grid:
+        shape, origin, spacing = (
+            [read_number(edit.text()) for edit in edits] for edits in (self.shape, self.origin, self.spacing)
+        )
+        if not all(count.is_integer() for count in shape):
+            raise GeoConnError("The number of cells must be a whole number along each axis.")
+        return Grid([int(count) for count in shape], origin, spacing)
+
+
 class GridDialog(QDialog):
     created = Signal(object)
 
@@ -17,11 +50,9 @@ class GridDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("New grid")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        like = like or Grid((100, 100, 1))
         self.name = QLineEdit("Grid")
-        self.shape, self.spacing, self.origin = (
-            [QLineEdit(f"{number:.12g}") for number in numbers] for numbers in (like.shape, like.spacing, like.origin)
-        )
+        self.grid = GridTable(like or Grid((100, 100, 1)), self.name)
+        self.grid.edited.connect(self._check)
         self.summary = Text(wrap=True)
         self.summary.setMinimumHeight(2 * self.fontMetrics().height())
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -30,35 +61,12 @@ class GridDialog(QDialog):
         buttons.accepted.connect(self._create)
         buttons.rejected.connect(self.reject)
         note = Text("The origin is the outer corner of the first cell. A map has one cell in z.", "muted")
-        self.setLayout(column(self._table(), note, self.summary, buttons, margin=16, spacing=10))
+        self.setLayout(column(self.grid, note, self.summary, buttons, margin=16, spacing=10))
         self._check()
-
-    def _table(self) -> QGridLayout:
-        table = QGridLayout()
-        table.addWidget(Text("Name"), 0, 0)
-        table.addWidget(self.name, 0, 1, 1, 3)
-        for place, title in enumerate(("x (east)", "y (north)", "z (up)"), 1):
-            table.addWidget(Text(title, "muted"), 1, place)
-        lines = {"Cells": self.shape, "Cell size": self.spacing, "Origin": self.origin}
-        for line, (title, edits) in enumerate(lines.items(), 2):
-            table.addWidget(Text(title), line, 0)
-            for axis, edit in enumerate(edits):
-                edit.setAccessibleName(f"{title} in {AXES[axis]}")
-                edit.textChanged.connect(self._check)
-                table.addWidget(edit, line, axis + 1)
-        return table
-
-    def _grid(self) -> Grid:
-        shape, origin, spacing = (
-            [read_number(edit.text()) for edit in edits] for edits in (self.shape, self.origin, self.spacing)
-        )
-        if not all(count.is_integer() for count in shape):
-            raise GeoConnError("The number of cells must be a whole number along each axis.")
-        return Grid([int(count) for count in shape], origin, spacing)
 
     def _check(self) -> None:
         try:
-            grid = self._grid()
+            grid = self.grid.value()
         except GeoConnError as error:
             self.summary.say(str(error), "bad")
             self.create_button.setEnabled(False)
@@ -67,5 +75,5 @@ class GridDialog(QDialog):
             self.create_button.setEnabled(True)
 
     def _create(self) -> None:
-        self.created.emit(Image(self._grid(), name=self.name.text().strip() or "Grid"))
+        self.created.emit(Image(self.grid.value(), name=self.name.text().strip() or "Grid"))
         self.accept()

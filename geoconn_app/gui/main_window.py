@@ -7,7 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 
 from geoconn_app.engine import recipes
-from geoconn_app.engine.contract import Analysis, Preview
+from geoconn_app.engine.contract import Algorithm, Analysis, Preview
 from geoconn_app.engine.registry import Registry, installed
 from geoconn_app.engine.warmup import Warmup
 from geoconn_app.gui import dialogs, theme
@@ -26,6 +26,7 @@ from geoconn_app.gui.points_panel import PointsPanel
 from geoconn_app.gui.project_tree import ProjectTree, needs_point
 from geoconn_app.gui.results_panel import ResultsPanel
 from geoconn_app.gui.runs import Runs
+from geoconn_app.gui.sections_dialog import SectionsDialog
 from geoconn_app.gui.start_page import StartPage
 from geoconn_app.gui.viewer.area import ViewArea
 from geoconn_app.gui.viewer.subject import Subject
@@ -70,6 +71,7 @@ class MainWindow(QMainWindow):
     def busy(self) -> bool:
         """Whether any work is still to be delivered."""
         panels = [self.algorithms.busy, self.facts.worker.busy, *(panel.busy for panel in self.views.panels)]
+        panels += [dialog.worker.busy for dialog in self.findChildren(SectionsDialog)]
         return bool(self.jobs.running) or self.results.busy or any(panels)
 
     def show_item(self, item: Item, layer: str = "") -> None:
@@ -100,6 +102,14 @@ class MainWindow(QMainWindow):
         dialog.created.connect(self._add_and_show)
         dialog.open()
 
+    def ask_for_sections(self) -> None:
+        subject = self.views.active.subject
+        volume = subject and subject.grid.flat_axis is None and not isinstance(subject.item, PointSet)
+        like = subject.grid if subject and volume else None
+        dialog = SectionsDialog(self, self.workspace, like, self.documents.ask_to_import)
+        dialog.created.connect(self._add_and_show)
+        dialog.open()
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
@@ -117,6 +127,8 @@ class MainWindow(QMainWindow):
             self._settings.setValue(f"splitters/{name}", splitter.saveState())
         self._warmup.stop()
         self.jobs.close()
+        for dialog in self.findChildren(SectionsDialog):
+            dialog.reject()
         self.algorithms.shut_down()
         self.facts.worker.close()
         self.results.shut_down()
@@ -176,6 +188,7 @@ class MainWindow(QMainWindow):
         self.tree.chosen.connect(self.show_item)
         self.tree.export_asked.connect(self.documents.export)
         self.tree.analysis_asked.connect(self._analyse)
+        self.tree.image_asked.connect(self._adopt_realization)
         self.results.targeted.connect(self._show_target)
         self.results.export_asked.connect(lambda report: self.documents.export(report, ""))
         self.results.expand.toggled.connect(self.views.setHidden)
@@ -192,6 +205,7 @@ class MainWindow(QMainWindow):
         self.start_page.recent_chosen.connect(lambda path: self.documents.open_paths([path]))
         self.start_page.import_button.clicked.connect(self.menus.import_data.trigger)
         self.start_page.open_button.clicked.connect(self.menus.open.trigger)
+        self.start_page.sections_button.clicked.connect(self.menus.place_sections.trigger)
         self.start_page.grid_button.clicked.connect(self.menus.new_grid.trigger)
 
     def _restore_layout(self) -> None:
@@ -249,13 +263,25 @@ class MainWindow(QMainWindow):
     def _add_and_show(self, item: Item) -> None:
         self.workspace.project.add(item)
         self.show_item(item)
+        self.notices.tell(item.notices)
 
-    def _analyse(self, analysis: Analysis, item: Item, layer: str) -> None:
+    def _adopt_realization(self, ensemble: Ensemble) -> None:
+        """The realization in view, or else the first, becomes a training image."""
+        view = self.views.active
+        in_view = view.subject is not None and view.subject.realizations is ensemble
+        image = ensemble.as_image(view.stepper.slider.value() if in_view else 0)
+        self.workspace.project.add(image, "Training images")
+        self.show_item(image)
+        for field in self.algorithms.form.inputs("image"):
+            if field.option.required:
+                field.set_value(image)
+
+    def _analyse(self, analysis: Algorithm, item: Item, layer: str) -> None:
         subject = self.views.active.subject
         if subject is None or subject.item is not item or self.views.isHidden():
             self.show_item(item, layer)
         self.algorithms.set_up(analysis, item, layer)
-        if analysis.one_click:
+        if isinstance(analysis, Analysis) and analysis.one_click:
             self.algorithms.run()
         elif needs_point(analysis):
             self.picker.pick_and_run()
@@ -287,12 +313,13 @@ class MainWindow(QMainWindow):
         self.points.edit(constraints)
         images = [item for item in staged.items if isinstance(item, Image | Ensemble)]
         grids = [field.item for field in self.algorithms.form.inputs("grid") if field.item is not None]
+        sections = [field.item for field in self.algorithms.form.inputs("sections") if field.item is not None]
         self.views.keep_one()
         if images and grids and grids[0] is not images[0] and isinstance(grids[0], Image) and grids[0].properties:
             # A map that steers the geology means little without the image that it steers.
             self.show_item(images[0])
             self.views.add_view()
-        for item in [*grids, *images][:1]:
+        for item in [*sections, *grids, *images][:1]:
             self.show_item(item)
         self.picker.pick_ends(constraints is None and bool(self.algorithms.form.inputs("constraints")))
 

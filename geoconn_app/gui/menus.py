@@ -24,7 +24,7 @@ class Menus:
         self.toolbar = QToolBar("Tools", movable=False, iconSize=QSize(18, 18))
         self.toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.toolbar.toggleViewAction().setVisible(False)
-        for actions in ((self.open, self.save), (self.import_data, self.new_grid), (self.pick,)):
+        for actions in ((self.open, self.save), (self.import_data, self.new_grid, self.place_sections), (self.pick,)):
             if self.toolbar.actions():
                 self.toolbar.addSeparator()
             self.toolbar.addActions(actions)
@@ -42,6 +42,7 @@ class Menus:
         menu.addSeparator()
         self.import_data = _add(menu, "&Import…", documents.ask_to_import, "Ctrl+I", "import")
         self.new_grid = _add(menu, "New &grid…", window.ask_for_grid, "Ctrl+G", "grid")
+        self.place_sections = _add(menu, "&Place sections…", window.ask_for_sections, icon="fence")
         menu.addSeparator()
         _add(menu, "&Quit", window.close, "Ctrl+Q")
 

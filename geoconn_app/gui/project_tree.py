@@ -7,9 +7,10 @@ from PySide6.QtCore import QPoint, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QMenu, QTreeWidget, QTreeWidgetItem
 
-from geoconn_app.engine.contract import Analysis
+from geoconn_app.engine.contract import Algorithm, Analysis
 from geoconn_app.engine.options import describe
 from geoconn_app.gui import dialogs, theme
+from geoconn_app.gui.viewer.subject import fence_of
 from geoconn_app.gui.widgets import caption, tooltip
 from geoconn_app.gui.workspace import Workspace
 from geoconn_app.model.constraints import Constraints
@@ -25,9 +26,10 @@ class ProjectTree(QTreeWidget):
 
     chosen = Signal(object, str)
     export_asked = Signal(object, str)
+    image_asked = Signal(object)
     analysis_asked = Signal(object, object, str)
 
-    def __init__(self, workspace: Workspace, analyses: Callable[[Item], list[Analysis]]) -> None:
+    def __init__(self, workspace: Workspace, analyses: Callable[[Item], list[Algorithm]]) -> None:
         super().__init__()
         self._workspace, self._analyses = workspace, analyses
         self._nodes: dict[Item, QTreeWidgetItem] = {}
@@ -118,6 +120,8 @@ class ProjectTree(QTreeWidget):
             return
         layer = _layer(node)
         actions: list[tuple[str, str, Callable[[], object]]] = []
+        if not layer and isinstance(item, Ensemble) and len(item):
+            actions.append(("image-plus-outline", "Use as training image", lambda: self.image_asked.emit(item)))
         if not layer:
             actions.append(("pencil-outline", "Rename", lambda: self.editItem(self._nodes[item])))
         actions.append(("export", "Export…", lambda: self.export_asked.emit(item, layer)))
@@ -131,11 +135,16 @@ class ProjectTree(QTreeWidget):
         menu.popup(self.viewport().mapToGlobal(place))
 
     def _offer_analyses(self, menu: QMenu, item: Item, layer: str) -> None:
-        """Those that take one click, here or on the view, come first."""
+        """Those that take one click, here or on the view, and those that make or use sections, come first."""
         further = QMenu("Analyse", menu)
         for analysis in self._analyses(item):
             ask, title = partial(self.analysis_asked.emit, analysis, item, layer), caption(analysis.title)
-            if analysis.one_click:
+            if not isinstance(analysis, Analysis):
+                menu.addAction(theme.icon("cube-outline"), f"{title}…", ask)
+            elif any(option.kind == "planes" for option in describe(analysis.parameters)):
+                if isinstance(item, Image | Ensemble) and item.grid.flat_axis is None and not fence_of(item):
+                    menu.addAction(theme.icon("fence"), f"{title}…", ask)
+            elif analysis.one_click:
                 menu.addAction(theme.icon("file-chart-outline"), title, ask)
             elif needs_point(analysis):
                 menu.addAction(theme.icon("crosshairs-gps"), f"{title}…", ask)
@@ -151,7 +160,7 @@ class ProjectTree(QTreeWidget):
         dialogs.ask(self.window(), "Delete", question, {dialogs.Button.Yes: lambda: project.remove(item)})
 
 
-def needs_point(analysis: Analysis) -> bool:
+def needs_point(analysis: Algorithm) -> bool:
     return any(option.required and option.kind == "point" for option in describe(analysis.parameters))
 
 
@@ -172,7 +181,7 @@ def _layers(item: Item) -> list[str]:
 
 def _icon_name(item: Item) -> str:
     if isinstance(item, Image) and item.properties:
-        return "cube-outline" if item.grid.flat_axis is None else "image-outline"
+        return "fence" if fence_of(item) else "cube-outline" if item.grid.flat_axis is None else "image-outline"
     names = {
         Image: "grid",
         PointSet: "scatter-plot-outline",

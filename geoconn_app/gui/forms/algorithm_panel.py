@@ -84,25 +84,28 @@ class AlgorithmPanel(QWidget):
         self.choose(provenance.algorithm, values)
         return lost
 
-    def analyses_of(self, item: Item) -> list[Analysis]:
-        """The analyses that take this item."""
+    def analyses_of(self, item: Item) -> list[Algorithm]:
+        """The analyses that take this item and, if it is a volume of sections, the simulators that do."""
 
         def fits(algorithm: Algorithm) -> bool:
-            kinds = [option.kind for option in describe(algorithm.parameters) if option.required]
+            options, analyses = describe(algorithm.parameters), isinstance(algorithm, Analysis)
+            kinds = [option.kind for option in options if option.kind == "sections" or (analyses and option.required)]
             return any(choices_in(item, kind) for kind in kinds if kind != "grid")
 
-        return [each for each in self._algorithms if isinstance(each, Analysis) and fits(each)]
+        return [each for each in self._algorithms if fits(each)]
 
-    def set_up(self, analysis: Analysis, item: Item, layer: str) -> None:
+    def set_up(self, analysis: Algorithm, item: Item, layer: str) -> None:
         """Open an analysis of an item. Its other inputs are those of the same name that made the item."""
         options = [option for option in describe(analysis.parameters) if not option.required]
+        options = options if isinstance(analysis, Analysis) else []
         self.choose(analysis.name, inputs_of(item, options, self._workspace.project))
         self.analyse(item.select(layer) if layer and isinstance(item, Dataset) else item)
 
     def analyse(self, item: Item) -> None:
         """Make an item the form's input, if it can be."""
         for field in self.form.inputs():
-            if field.option.required and field.item is not item and choices_in(item, field.option.kind):
+            main = field.option.required or field.option.kind == "sections"
+            if main and field.item is not item and choices_in(item, field.option.kind):
                 field.set_value(item)
                 return
 
@@ -129,7 +132,13 @@ class AlgorithmPanel(QWidget):
         images = [field for field in self.form.inputs("image") if field.option.required][:1]
         # Later points must not undo a training image or a grid that was chosen after the first.
         first = sum(len(group.ends) for group in constraints.groups) == 1
-        if not (images and isinstance(item, Image) and subject.legend is not None):
+        if sections := self.form.inputs("sections"):
+            if first and choices_in(item, "sections"):
+                sections[0].set_value(item)
+            elif sections[0].item is None:
+                for field in self.form.inputs("grid")[:1]:
+                    field.set_value(item)
+        elif not (images and isinstance(item, Image) and subject.legend is not None):
             for field in self.form.inputs("grid")[:1]:
                 field.set_value(item)
         elif first:
@@ -150,13 +159,14 @@ class AlgorithmPanel(QWidget):
         for simulator in self._simulators:
             options = describe(simulator.parameters)
             needs = {option.kind for option in options if option.required}
-            if needs <= {"grid"} and not simulator.makes_images and any(option.kind == "grid" for option in options):
+            kinds = {option.kind for option in options}
+            if needs <= {"grid"} and not simulator.makes_images and "grid" in kinds and "sections" not in kinds:
                 self.simulator.setCurrentIndex(self.simulator.findData(simulator.name))
                 return
 
     def _carry_grid(self, old: Form) -> None:
         """A simulator without a training image goes on with the grid of the last form, or of its image."""
-        if any(field.option.required for field in self.form.inputs("image")):
+        if self.form.inputs("sections") or any(field.option.required for field in self.form.inputs("image")):
             return
         before = [field.value() for field in (*old.inputs("grid"), *old.inputs("image")) if field.value() is not None]
         for field, value in zip(self.form.inputs("grid"), before[:1], strict=False):
@@ -233,6 +243,7 @@ class AlgorithmPanel(QWidget):
             field.relist()
             # The image that was just imported is the one that the user means to work on.
             fresh = change == "added" and field.option.required and item.provenance is None
+            fresh |= change == "added" and field.option.kind == "sections"
             if fresh and isinstance(item, Image) and choices_in(item, field.option.kind):
                 field.set_value(item)
         if item in before or before != [field.item for field in fields]:

@@ -38,7 +38,9 @@ def problems_of(error: GeoConnError) -> dict[str, str]:
 def _input_legend(algorithm: Algorithm, values: Mapping[str, Any]) -> Legend | None:
     """Without a preview the facies must still be on offer, since a wrong choice of them may be the fault."""
     for option in describe(algorithm.parameters):
-        value = values.get(option.name) if option.kind in ("image", "source", "values", "ensemble") else None
+        value = (
+            values.get(option.name) if option.kind in ("image", "sections", "source", "values", "ensemble") else None
+        )
         if isinstance(value, Ensemble):
             return value.legend
         if isinstance(value, Image):

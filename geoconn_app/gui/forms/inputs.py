@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMenu, QSizePolicy
 
 from geoconn_app.engine.options import Kind, Option
 from geoconn_app.gui.forms.fields import DropDown, Field, spelled
+from geoconn_app.gui.viewer.subject import fence_of
 from geoconn_app.gui.widgets import caption, push_button
 from geoconn_app.gui.workspace import Workspace
 from geoconn_app.model.constraints import Constraints
@@ -35,6 +36,8 @@ class Choice(NamedTuple):
 
 def choices_in(item: Item, kind: Kind) -> list[Choice]:
     """What an item offers to a setting of this kind."""
+    if kind == "sections":
+        return [choice for choice in choices_in(item, "image") if fence_of(item, choice.layer)]
     if isinstance(item, Constraints):
         return [Choice(item)] if kind == "constraints" else []
     if isinstance(item, Ensemble):
@@ -50,7 +53,7 @@ def choices_in(item: Item, kind: Kind) -> list[Choice]:
 
 
 class InputField(Field):
-    """A required input, or constraints, start with the latest item that fits; others start blank."""
+    """A required input, constraints or sections start with the latest item that fits; others start blank."""
 
     def __init__(self, option: Option, workspace: Workspace) -> None:
         super().__init__(option)
@@ -62,6 +65,8 @@ class InputField(Field):
         self.choices.activated.connect(self._take)
         self._hold(self.choices)
         self.relist()
+        if option.kind == "sections" and (offered := self._offered()):
+            self.set_value(offered[-1].value)
 
     @property
     def item(self) -> Item | None:
@@ -97,7 +102,7 @@ class InputField(Field):
         # A run of one realization can serve as a training image, but is seldom meant to.
         images = [choice for choice in offered if isinstance(choice.item, Image)]
         if images and self.option.kind == "image":
-            return images[-1]
+            return ([choice for choice in images if not fence_of(*choice)] or images)[-1]
         # Nor is the map that one analysis made meant as the input of the next.
         data = [choice for choice in offered if not choice.item.charts and "point" not in choice.item.figures]
         return (data or offered)[-1]

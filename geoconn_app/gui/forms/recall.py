@@ -4,6 +4,7 @@ from typing import Any
 
 from geoconn_app.engine.options import Option
 from geoconn_app.gui.forms.inputs import choices_in
+from geoconn_app.gui.viewer.subject import fence_of
 from geoconn_app.model.datasets import Image
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.item import Item, Provenance
@@ -24,6 +25,8 @@ def recall(
         if option.name in provenance.inputs:
             values[option.name] = _input(provenance.inputs[option.name], option, project)
             lost += [option.title] if values[option.name] is None else []
+        elif option.kind == "sections":
+            values[option.name] = None
         elif option.kind == "grid":
             if provenance.parameters.keys() & {option.name, "origin", "spacing"}:
                 images = [item for item in project if isinstance(item, Image) and item.grid == ensemble.grid]
@@ -35,7 +38,10 @@ def recall(
 
 def inputs_of(item: Item, options: list[Option], project: Project) -> dict[str, Item | None]:
     """For those of `options` that the item's own run had too, what it was given."""
-    names = item.provenance.inputs if item.provenance else {}
+    names = dict(item.provenance.inputs) if item.provenance else {}
+    # The sections that a volume was rebuilt from were its training image.
+    if any(source.name == names.get("input") and fence_of(source) for source in project):
+        names.setdefault("training_image", names["input"])
     return {option.name: _input(names[option.name], option, project) for option in options if option.name in names}
 
 

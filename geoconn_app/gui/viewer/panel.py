@@ -22,6 +22,7 @@ from geoconn_app.model.datasets import PointSet
 from geoconn_app.model.ensemble import Ensemble
 
 _MODES: dict[Mode, str] = {
+    "fence": "The sections, without the cells that have no data",
     "faces": "The outer faces of the grid",
     "slices": "Slices that you can move through the grid",
     "bodies": "The cells of the chosen facies, or those above a value",

@@ -19,6 +19,8 @@ def cell_seen(scene: Scene, start: Array, direction: Array) -> Cell | None:
     if scene.solid is not None:
         return _first_solid(scene.solid, grid, start, direction)
     hits = [hit for sheet in scene.sheets if (hit := _on_sheet(sheet, grid, start, direction))]
+    if scene.look.mode == "fence" and scene.values is not None:
+        hits = [hit for hit in hits if scene.values.data[hit[1][::-1]] != UNKNOWN]
     return min(hits)[1] if hits else None
 
 

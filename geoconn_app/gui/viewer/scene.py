@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from geoconn_app.core.arrays import Array
+from geoconn_app.core.arrays import UNKNOWN, Array
 from geoconn_app.core.connectivity.geobodies import label_geobodies
 from geoconn_app.engine.progress import Progress
 from geoconn_app.gui.viewer import shapes
@@ -21,7 +21,7 @@ from geoconn_app.gui.viewer.colours import (
 )
 from geoconn_app.gui.viewer.holding import held_bodies
 from geoconn_app.gui.viewer.shapes import Body, Dots, Sheet, Tubes
-from geoconn_app.gui.viewer.subject import Look, Subject
+from geoconn_app.gui.viewer.subject import Look, Subject, fence_of
 from geoconn_app.model.datasets import PointSet
 from geoconn_app.model.ensemble import Ensemble, Path
 from geoconn_app.model.maps import ensemble_maps
@@ -101,6 +101,18 @@ def _add_cells(scene: Scene) -> None:
         return
     for axis, index, level in _sheet_places(scene):
         scene.sheets.append(Sheet(axis, index, level, colours(shapes.layer_of(cells, axis, index))))
+    if scene.look.mode == "fence":
+        _open_fence(scene, cells, colours)
+
+
+def _open_fence(scene: Scene, cells: Array, colours: Colours) -> None:
+    """Gaps in the sections are seen through, and data between them, such as boreholes, are drawn as cells."""
+    between = cells != UNKNOWN
+    for sheet in scene.sheets:
+        sheet.picture[shapes.layer_of(cells, sheet.axis, sheet.layer) == UNKNOWN, 3] = 0
+        shapes.layer_of(between, sheet.axis, sheet.layer)[...] = False
+    if between.any():
+        scene.bodies = [shapes.body(between, cells, colours, scene.subject.grid, 1.0)]
 
 
 def _painted(scene: Scene, values: Property) -> tuple[Array, Colours]:
@@ -120,6 +132,9 @@ def _sheet_places(scene: Scene) -> list[tuple[int, int, float]]:
     grid = scene.subject.grid
     if grid.flat_axis is not None:
         return [(grid.flat_axis, 0, grid.spacing[grid.flat_axis] / 2)]
+    if scene.look.mode == "fence":
+        planes = fence_of(scene.subject.item, scene.subject.layer)
+        return [(axis, index, (index + 0.5) * grid.spacing[axis]) for axis, index in planes]
     if scene.look.mode == "slices":
         chosen = [(axis, index) for axis, index in enumerate(scene.look.slices) if index is not None]
         return [(axis, index, (index + 0.5) * grid.spacing[axis]) for axis, index in chosen]

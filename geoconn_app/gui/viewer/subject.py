@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,9 +12,28 @@ from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.facies import Legend
 from geoconn_app.model.grid import Grid
+from geoconn_app.model.item import Item
 from geoconn_app.model.properties import Property
+from geoconn_app.model.sections import Plane, fence_planes
 
-Mode: TypeAlias = Literal["faces", "slices", "bodies", "geobodies"]
+Mode: TypeAlias = Literal["fence", "faces", "slices", "bodies", "geobodies"]
+
+#: Finding the sections reads every cell, and forms and views ask at each edit.
+_fences: WeakKeyDictionary[Item, dict[str, list[Plane]]] = WeakKeyDictionary()
+
+
+def fence_of(item: Item, layer: str = "") -> list[Plane]:
+    """The sections of a volume, or of an ensemble's realizations, if it is known on little else."""
+    if not isinstance(item, Image | Ensemble) or item.grid.flat_axis is not None:
+        return []
+    found = _fences.setdefault(item, {})
+    if layer not in found:
+        properties = item.properties if isinstance(item, Image) else item[0].properties if len(item) else []
+        values = next((each for each in properties if layer in ("", each.name)), None)
+        if values is None or values.legend is None:
+            return []
+        found[layer] = fence_planes(values.data)
+    return found[layer]
 
 
 @dataclass(frozen=True)
@@ -75,6 +95,8 @@ class Subject:
             return ("geobodies", "faces", "slices") if labels else ("slices", "faces", "bodies")
         if not volume:
             return ("faces", "geobodies")
+        if fence_of(self.item, self.layer):
+            return ("fence", "slices", "bodies", "geobodies")
         if isinstance(self.item, Ensemble) and self.item.groups:
             return ("geobodies", "faces", "slices", "bodies")
         return ("faces", "slices", "bodies", "geobodies")
