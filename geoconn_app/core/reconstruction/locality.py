@@ -94,14 +94,16 @@ class Reconstruction:
         visits = np.sort(unsorted_visits(sweep.lattice, sweep.margin, sweep.step, noise, self.settings.ordered))
         tally, gain = facies_counts(sweep.lattice, len(self.shares)), self.settings.servo / (1 - self.settings.servo)
         slices = spans(len(visits), int(np.clip(len(visits) // _CORRECTIONS, 16, _LONGEST_SLICE)))
-        attempts = 1 + (self.settings.passes if level.step > 2 else min(self.settings.passes, 1))
+        attempts = 1 + (self.settings.passes if level.step > 2 else min(self.settings.passes, 3 - level.step))
         cohesion = np.ones(3)
+        # Seven eighths of the cells are first drawn from their eight nearest, whose few events are remembered.
+        first = sweep._replace(jumps=sweep.jumps[:, :9].copy()) if level.step == 1 and len(self.levels) > 1 else sweep
         for attempt, (number, (start, stop)) in product(range(attempts), enumerate(slices)):
             tick((attempt + number / len(slices)) / attempts)
             if attempt and level.step > 1 and number % -(-len(slices) // _SURVEYS) == 0:
                 cohesion = towards_texture(sweep.lattice, level.change_rates, gain)
             pull = Pull(towards_proportions(tally, self.shares, gain), cohesion)
-            draw_nodes(sweep, visits[start:stop], pull, tally, attempt)
+            draw_nodes(sweep if attempt else first, visits[start:stop], pull, tally, attempt)
 
 
 def reconstruction(
@@ -114,7 +116,7 @@ def reconstruction(
     for number in range(settings.levels):
         step, left = 2 ** (settings.levels - 1 - number), 1 - number / max(settings.levels - 1, 1)
         radius = 1 + left * (settings.radius - 1)
-        offsets = template(max(round(min(radius, max(shape)) / step), 1))
+        offsets = template(max(round(min(radius, max(shape)) / step), 2 if settings.passes else 1))
         share = part_of(tick, number / settings.levels, (number + 1) / settings.levels)
         rules = Rules(
             min(settings.neighbours, len(offsets) - 1),
