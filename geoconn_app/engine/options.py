@@ -19,6 +19,7 @@ Kind: TypeAlias = Literal[
     "planes",  # planes of a volume, as in x=24,49
     "placed",  # 2-D images, each on a plane, as in x=24:FILE
     "point",  # a place, which the window lets one click
+    "path",  # the name of a file that is not read as an item
     "facies",  # codes of the facies being simulated or analysed
     "image",  # a facies property on a grid
     "sections",  # one that is known only on planes
@@ -138,8 +139,13 @@ def describe(parameters: type[Parameters]) -> list[Option]:
     """The settings as they are shown: required ones, inputs, the rest, then each section, "Run" last."""
     options = [_describe(name, field) for name, field in parameters.model_fields.items()]
     sections = list(dict.fromkeys(["", *(option.section for option in options)]))
-    options.sort(key=lambda o: (not o.required, not o.section and o.kind not in INPUT_KINDS))
+    options.sort(key=lambda o: (not o.required, o.kind != "sections", not o.section and o.kind not in INPUT_KINDS))
     return sorted(options, key=lambda o: (o.section == "Run", sections.index(o.section)))
+
+
+def values_of(parameters: Parameters) -> dict[str, Any]:
+    """The settings themselves, without what the model has worked out from them."""
+    return {name: getattr(parameters, name) for name in type(parameters).model_fields}
 
 
 def validate(parameters: type[Model], values: Mapping[str, Any]) -> Model:

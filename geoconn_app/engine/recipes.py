@@ -148,7 +148,7 @@ def _resolve(recipe: Recipe, step: Step, made: dict[str, Item]) -> Step:
         elif kinds.get(key) == "placed":
             parts = [str(each).partition(":") for each in (value if isinstance(value, list) else [value])]
             values[key] = [(plane, locate(file.strip(), "placed")) if file else plane for plane, _, file in parts]
-        elif kinds.get(key) in INPUT_KINDS:
+        elif kinds.get(key) in (*INPUT_KINDS, "path"):
             values[key] = locate(value, kinds[key])
     return values
 

@@ -2,7 +2,9 @@
 
 import secrets
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,11 +14,14 @@ from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine import provenance
 from geoconn_app.engine.contract import Algorithm, Analysis, Sampler, Simulator
 from geoconn_app.engine.executor import Drawing
+from geoconn_app.engine.gathering import Gathering
 from geoconn_app.engine.options import Parameters, validate
 from geoconn_app.engine.progress import Progress
 from geoconn_app.engine.registry import installed
-from geoconn_app.model.ensemble import Ensemble
+from geoconn_app.formats.spool import recorded_run
+from geoconn_app.model.ensemble import Ensemble, Realization
 from geoconn_app.model.item import Item
+from geoconn_app.model.maps import tallied
 
 
 def run_named(name: str, values: Mapping[str, Any], progress: Progress) -> Item:
@@ -27,18 +32,21 @@ def run_named(name: str, values: Mapping[str, Any], progress: Progress) -> Item:
     return run(algorithm, validate(algorithm.parameters, values), progress)
 
 
-def run(algorithm: Algorithm, parameters: Parameters, progress: Progress) -> Item:
-    """Blocks until the result is ready. Raises `GeoConnError` or `Cancelled`."""
+def run(algorithm: Algorithm, parameters: Parameters, progress: Progress, earlier: Sequence[Realization] = ()) -> Item:
+    """Blocks until the result is ready. Raises `GeoConnError` or `Cancelled`.
+
+    `earlier` are realizations that an interrupted run with these settings had finished.
+    """
     _check_runnable(algorithm)
     if getattr(parameters, "seed", 0) is None:
-        parameters = parameters.model_copy(update={"seed": secrets.randbelow(10**9)})
+        parameters = parameters.model_copy(update={"seed": _new_seed(getattr(parameters, "checkpoint", None))})
     began = time.perf_counter()
     progress.restart()
     result: Item | None = None
     try:
         progress.begin(algorithm.title)
         if isinstance(algorithm, Simulator):
-            result = _simulate(algorithm, parameters, progress)
+            result = _simulate(algorithm, parameters, progress, earlier)
         else:
             assert isinstance(algorithm, Analysis)
             result = algorithm.compute(parameters, progress)
@@ -54,13 +62,17 @@ def run(algorithm: Algorithm, parameters: Parameters, progress: Progress) -> Ite
             kept.provenance = provenance.record(algorithm.name, parameters, time.perf_counter() - began)
 
 
+def _new_seed(checkpoint: Path | None) -> int:
+    return int((recorded_run(checkpoint) if checkpoint else {}).get("seed", secrets.randbelow(10**9)))
+
+
 def _check_runnable(algorithm: Algorithm) -> None:
     if not isinstance(algorithm, Simulator | Analysis):
         names = ", ".join(simulator.name for simulator in installed().simulators())
         raise GeoConnError(f"“{algorithm.name}” needs a simulator after it: one of {names}.")
 
 
-def _simulate(simulator: Simulator, parameters: Any, progress: Progress) -> Ensemble:
+def _simulate(simulator: Simulator, parameters: Any, progress: Progress, earlier: Sequence[Realization]) -> Ensemble:
     setting = simulator.setting(parameters)
     for warning in setting.warnings:
         progress.warn(warning)
@@ -72,20 +84,39 @@ def _simulate(simulator: Simulator, parameters: Any, progress: Progress) -> Ense
         permeable=setting.permeable,
         wells=setting.wells,
         name=simulator.title,
+        provenance=provenance.record(simulator.name, parameters, 0.0),
     )
+    gathering = Gathering(ensemble, simulator.name, parameters, earlier)
+    if gathering.earlier:
+        progress.notify(f"Resumed with {len(gathering.earlier):,} of the {gathering.count:,} realizations finished.")
+    for realization in gathering.earlier.values():
+        progress.check()
+        gathering.add(realization, new=False)
     progress.begin("Simulating")
     progress.ensemble = ensemble
     try:
-        drawing = Drawing(sampler, setting.hard, ensemble, parameters.seed, progress)
-        drawing.run(parameters.realizations, parameters.worker_count)
+        if parameters.scheduler:
+            _cluster().draw_on_cluster(simulator.name, parameters, gathering, progress)
+        else:
+            Drawing(sampler, setting.hard, parameters.seed, gathering, progress).run(parameters.worker_count)
     finally:
         ensemble.figures = _summarize(ensemble, sampler) if len(ensemble) else {}
         ensemble.charts = sampler.chart(ensemble) if len(ensemble) and sampler.chart else ()
     return ensemble
 
 
+def _cluster() -> Any:
+    try:
+        return import_module("geoconn_app.engine.cluster")
+    except ImportError:
+        raise GeoConnError("A cluster needs Dask. Install GeoConn with its extra “cluster”.", "scheduler") from None
+
+
 def _summarize(ensemble: Ensemble, sampler: Sampler) -> dict[str, Any]:
-    shares = np.mean([proportions(each.facies, len(ensemble.legend)) for each in ensemble.realizations], axis=0)
+    if (counts := tallied(ensemble)) is not None:
+        shares = counts.sum(axis=(1, 2, 3)) / max(counts.sum(), 1)
+    else:
+        shares = np.mean([proportions(each.facies, len(ensemble.legend)) for each in ensemble.realizations], axis=0)
     figures = {
         "realizations": len(ensemble),
         "proportions": {str(code): float(share) for code, share in zip(ensemble.legend.codes, shares, strict=True)},

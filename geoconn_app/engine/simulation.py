@@ -4,7 +4,7 @@ import os
 
 from geoconn_app.engine.inputs import GridInput, HardDataInput
 from geoconn_app.engine.options import Parameters, option
-from geoconn_app.engine.spellings import Xyz
+from geoconn_app.engine.spellings import FileName, Xyz
 from geoconn_app.model.datasets import Image
 from geoconn_app.model.grid import Grid
 
@@ -58,6 +58,20 @@ class SimulationParameters(Placement):
         blank="All cores",
         ge=1,
         le=1024,
+    )
+    checkpoint: FileName | None = option(
+        None,
+        title="Checkpoint",
+        help="A file that keeps each realization as it finishes. The same run, started again, goes on from there.",
+        section="Run",
+        blank="None",
+    )
+    scheduler: str | None = option(
+        None,
+        title="Dask scheduler",
+        help="The address of a cluster to draw on, as in tcp://host:8786. It needs the extra “cluster”.",
+        section="Run",
+        blank="This computer",
     )
 
     @property

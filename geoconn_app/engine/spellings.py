@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Iterable
 from numbers import Real
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, PlainValidator
@@ -88,6 +89,7 @@ def _is_one_end(value: Any) -> bool:
     return isinstance(value, End) or (isinstance(value, Iterable) and all(isinstance(n, Real) for n in value))
 
 
+FileName = Annotated[Path, Shown("path", "FILE")]
 Numbers = Annotated[tuple[float, ...], BeforeValidator(numbers), Shown("text")]
 WholeNumbers = Annotated[tuple[int, ...], BeforeValidator(whole_numbers), Shown("text")]
 Xyz = Annotated[tuple[float, ...], BeforeValidator(_vector), Shown("text", "x,y,z")]

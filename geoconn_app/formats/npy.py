@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from geoconn_app.core.arrays import Array, Tick
+from geoconn_app.core.arrays import UNKNOWN, Array, Tick
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.formats.columns import realization_name
 from geoconn_app.model.datasets import Image, PointSet
@@ -33,12 +33,28 @@ def write_npy(item: Image | PointSet | Ensemble, path: Path, tick: Tick) -> None
     """An image with several properties is written as a stack of them, in their order."""
     if isinstance(item, PointSet):
         raise GeoConnError("An .npy file holds a grid, not points. Write the points as .gslib.")
+    if isinstance(item, Ensemble) and len(item):
+        _write_one_by_one(item, path, tick)
+        return
     if isinstance(item, Image) and len(item.properties) > 1:
         values = np.stack([each.values for each in item.properties])
     else:
         values = item.values
     with path.open("wb") as file:
         np.save(file, values, allow_pickle=False)
+
+
+def _write_one_by_one(ensemble: Ensemble, path: Path, tick: Tick) -> None:
+    """An ensemble may be larger than memory."""
+    realizations = ensemble.realizations
+    gaps = any((each.facies == UNKNOWN).any() for each in realizations)
+    dtype = ensemble.legend.decode(np.uint8([UNKNOWN if gaps else 0])).dtype  # type: ignore[arg-type]
+    header = {"descr": dtype.str, "fortran_order": False, "shape": (len(realizations), *ensemble.grid.array_shape)}
+    with path.open("wb") as file:
+        np.lib.format.write_array_header_1_0(file, header)
+        for place, realization in enumerate(realizations):
+            tick(place / len(realizations))
+            file.write(ensemble.legend.decode(realization.facies).astype(dtype, copy=False).tobytes())
 
 
 def _parse(content: bytes) -> Array:

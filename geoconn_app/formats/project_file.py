@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 from copy import copy
 from pathlib import Path
 
@@ -11,7 +12,9 @@ from geoconn_app.core.arrays import Tick, no_tick, part_of
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.formats.atomic import replacing
 from geoconn_app.formats.project_items import read_item, write_item
+from geoconn_app.formats.spool import scratch_file
 from geoconn_app.model.item import Item
+from geoconn_app.model.packed import SharedFile
 from geoconn_app.model.project import FOLDERS, Folder, Project
 
 EXTENSION = ".geoconn"
@@ -53,7 +56,7 @@ def load_project(path: str | os.PathLike[str], tick: Tick = no_tick) -> Project:
     try:
         with path.open("rb") as stream, h5py.File(stream, "r") as file:
             _check_version(file)
-            return _read_project(file, tick)
+            return _read_project(file, _kept_open(path), tick)
     except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
         raise GeoConnError(f"Cannot open {path}: {error.strerror}. Check the name and the folder.") from None
     except GeoConnError as error:
@@ -62,6 +65,15 @@ def load_project(path: str | os.PathLike[str], tick: Tick = no_tick) -> Project:
         raise GeoConnError(
             f"Cannot open {path.name}: it is truncated, damaged or not a project ({error}). Use another copy."
         ) from None
+
+
+def _kept_open(path: Path) -> SharedFile:
+    """An open file outlives its name, so saving over it is safe. Windows would refuse that, and gets a copy."""
+    if os.name != "nt":
+        return SharedFile(path.open("rb"), path.name)
+    with path.open("rb") as file:
+        shutil.copyfileobj(file, duplicate := scratch_file())
+    return SharedFile(duplicate, path.name)
 
 
 def _check_version(file: h5py.File) -> None:
@@ -74,10 +86,10 @@ def _check_version(file: h5py.File) -> None:
         )
 
 
-def _read_project(file: h5py.File, tick: Tick) -> Project:
+def _read_project(file: h5py.File, source: SharedFile, tick: Tick) -> Project:
     project = Project()
     folders = [FOLDERS[FOLDERS.index(name)] for name in json.loads(file.attrs["folders"])]
     for number, folder in enumerate(folders):
         share = part_of(tick, number / len(folders), (number + 1) / len(folders))
-        project.add(read_item(file[f"items/{number}"], share), folder)
+        project.add(read_item(file[f"items/{number}"], source, share), folder)
     return project

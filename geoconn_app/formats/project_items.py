@@ -18,12 +18,15 @@ from geoconn_app.model.ensemble import Ensemble, Path, Realization
 from geoconn_app.model.facies import Facies, Legend
 from geoconn_app.model.grid import Grid
 from geoconn_app.model.item import Item, Provenance, Report
+from geoconn_app.model.packed import Packed, SharedFile, stream_of
 from geoconn_app.model.properties import Property
 
 Record = dict[str, Any]
 _PACKING = {"compression": "gzip", "compression_opts": 1, "fletcher32": True}
 #: Compressing holds the GIL, so arrays are written in pieces that keep the window moving.
 _CELLS_PER_PIECE = 1 << 20
+#: A larger ensemble stays in the file.
+_CELLS_READ_AT_ONCE = 20_000_000
 
 
 def write_item(group: h5py.Group, item: Item, tick: Tick) -> None:
@@ -50,7 +53,8 @@ def write_item(group: h5py.Group, item: Item, tick: Tick) -> None:
     group["record"] = json.dumps(record | results_record(item))
 
 
-def read_item(group: h5py.Group, tick: Tick) -> Item:
+def read_item(group: h5py.Group, source: SharedFile, tick: Tick) -> Item:
+    """`source` is the file of `group`, from which large ensembles are read when they are looked at."""
     record = json.loads(group["record"][()])
     common = {key: record[key] for key in ("id", "name", "figures", "notices")} | results_of(record)
     common["provenance"] = record["provenance"] and Provenance(**record["provenance"])
@@ -71,7 +75,7 @@ def read_item(group: h5py.Group, tick: Tick) -> Item:
         case "Report":
             return Report(**common)
         case "Ensemble":
-            return _read_ensemble(group, record, tick, groups=groups, **common)
+            return _read_ensemble(group, record, source, tick, groups=groups, **common)
     raise ValueError(f"unknown kind of item {record['kind']!r}")
 
 
@@ -94,18 +98,12 @@ def _write_property(group: h5py.Group, number: int, each: Property, tick: Tick) 
 
 def _write_ensemble(group: h5py.Group, ensemble: Ensemble, tick: Tick) -> Record:
     realizations, shape = ensemble.realizations, ensemble.grid.array_shape
-    depth = min(max(_CELLS_PER_PIECE // (shape[1] * shape[2]), 1), shape[0])
-    stack = group.create_dataset(
-        "facies",
-        (len(realizations), *shape),
-        np.uint8,
-        maxshape=(None, *shape),
-        chunks=(1, depth, *shape[1:]),
-        **_PACKING,
-    )
+    # A realization is one chunk of plain zlib, so it goes in and out without HDF5's filters, which hold the GIL.
+    layout = {"maxshape": (None, *shape), "chunks": (1, *shape), "compression": "gzip"}
+    stack = group.create_dataset("facies", (len(realizations), *shape), np.uint8, **layout)
     for place, realization in enumerate(realizations):
         tick(place / len(realizations))
-        stack[place] = realization.facies
+        stack.id.write_direct_chunk((place, 0, 0, 0), stream_of(realization.stored))
         if realization.curves is not None:
             write_curves(group.create_group(f"curves/{place}"), realization.curves)
     paths = [path.cells for realization in realizations for path in realization.paths]
@@ -126,8 +124,8 @@ def _write_ensemble(group: h5py.Group, ensemble: Ensemble, tick: Tick) -> Record
     }
 
 
-def _read_ensemble(group: h5py.Group, record: Record, tick: Tick, **common: Any) -> Ensemble:
-    stack, cells, start = group["facies"], group["path_cells"][()], 0
+def _read_ensemble(group: h5py.Group, record: Record, source: SharedFile, tick: Tick, **common: Any) -> Ensemble:
+    stack, cells, start = _stored(group["facies"], source), group["path_cells"][()], 0
     realizations = []
     for place, each in enumerate(record["realizations"]):
         tick(place / len(record["realizations"]))
@@ -137,7 +135,7 @@ def _read_ensemble(group: h5py.Group, record: Record, tick: Tick, **common: Any)
             start += length
         curves = read_curves(group[f"curves/{place}"]) if "curves" in group else None
         realizations.append(Realization(stack[place], tuple(paths), each["draws"], each["number"], curves))
-    wells = read_item(group["wells"], tick) if "wells" in group else None
+    wells = read_item(group["wells"], source, tick) if "wells" in group else None
     return Ensemble(
         Grid(**record["grid"]),
         _legend(record["legend"]) or Legend(()),
@@ -146,6 +144,15 @@ def _read_ensemble(group: h5py.Group, record: Record, tick: Tick, **common: Any)
         wells=wells if isinstance(wells, PointSet) else None,
         **common,
     )
+
+
+def _stored(stack: h5py.Dataset, source: SharedFile) -> dict[int, Array | Packed]:
+    if stack.chunks != (1, *stack.shape[1:]) or stack.compression != "gzip" or stack.shuffle:
+        return dict(enumerate(stack))
+    chunks: list[Any] = []
+    stack.id.chunk_iter(chunks.append)
+    packed = {each.chunk_offset[0]: Packed(source, each.byte_offset, each.size, stack.shape[1:]) for each in chunks}
+    return {place: each if stack.size > _CELLS_READ_AT_ONCE else each.load() for place, each in packed.items()}
 
 
 def _legend_record(legend: Legend | None) -> list[Record] | None:

@@ -13,7 +13,9 @@ from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.facies import Legend
 from geoconn_app.model.grid import Grid
 from geoconn_app.model.item import Item
+from geoconn_app.model.packed import Packed
 from geoconn_app.model.properties import Property
+from geoconn_app.model.tally import Tally
 
 
 class Path(NamedTuple):
@@ -30,11 +32,16 @@ class Realization:
     A grid-less simulator keeps the `curves` from which it made the facies.
     """
 
-    facies: FaciesArray
+    stored: FaciesArray | Packed
     paths: tuple[Path, ...] = ()
     draws: int = 1
     number: int = 0
     curves: Curves | None = None
+
+    @property
+    def facies(self) -> FaciesArray:
+        """Read from disk each time, if that is where they are."""
+        return self.stored.load() if isinstance(self.stored, Packed) else self.stored
 
 
 @dataclass(eq=False)
@@ -51,6 +58,7 @@ class Ensemble(Item):
     groups: tuple[Group, ...] = ()
     permeable: tuple[int, ...] = ()
     wells: PointSet | None = None
+    tally: Tally | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return len(self.realizations)
@@ -64,6 +72,11 @@ class Ensemble(Item):
         """A realization as an object of its own, such as a training image, that recalls how it was made."""
         name = self.name if len(self) == 1 else self[index].name
         return replace(self[index], name=name, provenance=self.provenance)
+
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether its run was to draw more."""
+        return self.provenance is not None and len(self) < self.provenance.parameters.get("realizations", 0)
 
     @property
     def has_curves(self) -> bool:

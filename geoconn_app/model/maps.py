@@ -13,7 +13,14 @@ from geoconn_app.model.properties import Property
 def etype(ensemble: Ensemble, codes: Sequence[int], tick: Tick = no_tick) -> Array:
     """p: the share of realizations in which a cell is one of `codes`."""
     chosen = ensemble.legend.selector(codes)
-    return _frequency(ensemble, lambda realization: chosen[realization.facies], tick)
+    if (counts := tallied(ensemble)) is not None:
+        return _share(counts[chosen[: len(counts)]].sum(axis=0, dtype=np.float32), counts.sum(axis=0, dtype=np.float32))
+    return _frequency(ensemble, lambda _, facies: chosen[facies], tick)
+
+
+def tallied(ensemble: Ensemble) -> Array | None:
+    """The count of each facies in each cell, if it was kept as the realizations were drawn."""
+    return ensemble.tally.counts_of(ensemble.realizations) if ensemble.tally else None
 
 
 def variance(ensemble: Ensemble, codes: Sequence[int], tick: Tick = no_tick) -> Array:
@@ -25,7 +32,7 @@ def variance(ensemble: Ensemble, codes: Sequence[int], tick: Tick = no_tick) -> 
 def path_frequency(ensemble: Ensemble, tick: Tick = no_tick) -> Array:
     """The share of realizations whose connecting paths pass through a cell."""
 
-    def on_path(realization: Realization) -> Array:
+    def on_path(realization: Realization, _: Array) -> Array:
         cells = np.zeros(ensemble.grid.array_shape, bool)
         for path in realization.paths:
             cells.ravel()[path.cells] = True
@@ -56,12 +63,16 @@ def _named(name: str, share: Callable[[Tick], Array]) -> Callable[[Tick], Proper
     return lambda tick: Property(name, share(tick), "probability")
 
 
-def _frequency(ensemble: Ensemble, holds: Callable[[Realization], Array], tick: Tick) -> Array:
+def _frequency(ensemble: Ensemble, holds: Callable[[Realization, Array], Array], tick: Tick) -> Array:
     realizations = ensemble.realizations
     hits = np.zeros(ensemble.grid.array_shape, np.float32)
     known = np.zeros_like(hits)
     for done, realization in enumerate(realizations):
         tick(done / len(realizations))
-        hits += holds(realization)
-        known += realization.facies != UNKNOWN
+        hits += holds(realization, facies := realization.facies)
+        known += facies != UNKNOWN
+    return _share(hits, known)
+
+
+def _share(hits: Array, known: Array) -> Array:
     return np.divide(hits, known, out=np.full_like(hits, np.nan), where=known > 0)

@@ -145,7 +145,7 @@ def test_the_report_measures_both_and_checks_the_data(report, ensemble, channels
 
 
 def test_the_report_finds_broken_data_and_constraints(ensemble):
-    spoilt = replace(ensemble.realizations[0], facies=ensemble.realizations[0].facies.copy())
+    spoilt = replace(ensemble.realizations[0], stored=ensemble.realizations[0].facies.copy())
     spoilt.facies[:, :, 20] = 0
     result = gc.run("quality-report", input=replace(ensemble, realizations=[spoilt, *ensemble.realizations[1:3]]))
     assert [row[1] for row in result.tables[1].rows] == ["2 of 3 realizations"] * 2
