@@ -20,9 +20,11 @@ class CutParameters(Parameters):
         None,
         title="Per axis",
         help="How many evenly spaced sections to cut across each axis, or across x,y,z.",
-        blank="3, unless planes are given",
+        blank="3, if no planes",
     )
-    planes: Planes = option((), title="Planes", help="Sections to cut, by their cell numbers from 0.")
+    planes: Planes = option(
+        (), title="Planes", help="Sections to cut, by their cell numbers from 0.", blank="As in x=24,49 z=10"
+    )
 
 
 def _planes(parameters: CutParameters) -> list[Plane]:

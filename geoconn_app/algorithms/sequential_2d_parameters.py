@@ -37,7 +37,10 @@ class SequentialParameters(SectionParameters):
         blank="Fill the volume",
     )
     add_planes: Planes = option(
-        (), title="Only add planes", help="Instead of filling the volume, simulate these planes, numbered from 0."
+        (),
+        title="Only add planes",
+        help="Instead of filling the volume, simulate these planes, numbered from 0.",
+        blank="As in x=24,49 z=10",
     )
     grid: GridInput | None = option(
         None,

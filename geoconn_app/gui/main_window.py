@@ -205,7 +205,6 @@ class MainWindow(QMainWindow):
         self.start_page.recent_chosen.connect(lambda path: self.documents.open_paths([path]))
         self.start_page.import_button.clicked.connect(self.menus.import_data.trigger)
         self.start_page.open_button.clicked.connect(self.menus.open.trigger)
-        self.start_page.sections_button.clicked.connect(self.menus.place_sections.trigger)
         self.start_page.grid_button.clicked.connect(self.menus.new_grid.trigger)
 
     def _restore_layout(self) -> None:

@@ -21,11 +21,10 @@ class StartPage(QWidget):
         self.import_button = _link("import", "Import a training image or wells…")
         self.open_button = _link("folder-open-outline", "Open a project…")
         self.grid_button = _link("grid", "New grid…")
-        self.sections_button = _link("fence", "Place sections…")
         self.recent_buttons: list[QPushButton] = []
         self._recent = column(spacing=0)
         own = column(Text("Start from your own data", "heading"), spacing=4)
-        own.addLayout(column(self.import_button, self.open_button, self.grid_button, self.sections_button, spacing=0))
+        own.addLayout(column(self.import_button, self.open_button, self.grid_button, spacing=0))
         own.addLayout(column(Text("You can also drop files anywhere on this window.", "muted"), None))
         lower = row(own, column(Text("Recent projects", "heading"), self._recent, None, spacing=4), spacing=14)
         lower.setStretch(0, 1)
