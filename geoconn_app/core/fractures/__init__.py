@@ -1,0 +1,1 @@
+"""Fracture traces that grow from their tips, with no grid."""
