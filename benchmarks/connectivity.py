@@ -8,10 +8,11 @@ import time
 from functools import partial
 
 import numpy as np
-from scipy import ndimage
 
 import geoconn_app as gc
 from benchmarks.measuring import print_table, processor_timed, public
+from geoconn_app.core.connectivity.shortfall import narrowest_cut
+from geoconn_app.core.connectivity.walks import distances_within
 
 PAPER_2D = {"template_nodes": (100, 60, 20), "servo": 0}
 POINTS_3D = ["20,10,30", "30,90,20", "15,40,35", "25,25,25", "35,70,15"]
@@ -30,26 +31,6 @@ def sand(ensemble):
 
 def draws(ensemble):
     return ensemble.figures["draws"] / len(ensemble)
-
-
-def fragile(ensemble):
-    """The percentage of realizations that rely on a bridge or a wall one cell wide."""
-    square = np.ones((1, 2, 2))
-
-    def labels_of(permeable, group):
-        labels = ndimage.label(permeable)[0].ravel()
-        return [labels[end.cells(ensemble.grid)[0]] for end in group.ends]
-
-    def holds(sand, group):
-        if not group.connected:
-            return len(set(labels_of(sand | ndimage.binary_closing(sand, square), group))) == len(group.ends)
-        # A well may stand at the very edge of its body.
-        wells = np.zeros_like(sand)
-        wells.ravel()[[end.cells(ensemble.grid)[0] for end in group.ends]] = True
-        wide = ndimage.binary_opening(sand, square) | sand & ndimage.binary_dilation(wells, iterations=3)
-        return len(set(labels_of(wide, group))) == 1
-
-    return 100 * np.mean([not all(holds(each == 1, group) for group in ensemble.groups) for each in ensemble.values])
 
 
 def beside_paper(image, count, cases, **common):
@@ -91,7 +72,7 @@ def bias_rows(name, image, **options):
     def row(label, method, ensemble):
         # Against both exact ensembles, whose own distance is the yardstick.
         ratio = np.mean([distance(ensemble, each) for each in (exact, again) if each is not ensemble])
-        return [label, method, sand(ensemble), ratio / distance(exact, again), fragile(ensemble), draws(ensemble)]
+        return [label, method, sand(ensemble), ratio / distance(exact, again), draws(ensemble)]
 
     yield row(name, "rejection", exact)
     yield row("", "rejection again", again)
@@ -107,17 +88,27 @@ def bias():
     cases = [
         ("2 points", channels, {"grid": "100x100", "connect": "30,30 70,70", **PAPER_2D}),
         ("5 points, 3-D", fluvial_sand(), {"grid": "20x30x10", "connect": five, "template_nodes": (26, 18)}),
-        ("A disconnection", channels, {"grid": "50x40", "connect": "5,12 45,26", "disconnect": "5,12 30,10"}),
+        ("A disconnection", channels, {"grid": "50x40", "connect": "5,12 45,20", "disconnect": "5,12 30,30"}),
     ]
     rows = (row for name, image, options in cases for row in bias_rows(name, image, **options))
-    print_table(["Case", "Method", "Sand, %", "E-type RMS ratio", "Fragile, %", "Draws"], rows)
+    print_table(["Case", "Method", "Sand, %", "E-type RMS ratio", "Draws"], rows)
 
 
-#: Three tracer tests, each across the channels.
-RARE = {"grid": "120x70", "connect": ["10,5 10,65", "60,5 60,65", "110,5 110,65"], "workers": 1}
+#: A tracer that has crossed many channels.
+RARE = {"grid": "70x220", "connect": "35,5 35,215", "workers": 1}
 
 
-def rare(tries=40_000):
+def bridged(ensemble):
+    """The realizations whose connection passes through a single face, more than five cells from its ends."""
+
+    def narrowest(sand):
+        one, other = (distances_within(sand, end.cells(ensemble.grid)) for end in ensemble.groups[0].ends)
+        return narrowest_cut(sand, np.flatnonzero((one >= 0) & (one <= 5)), (other >= 0) & (other <= 5), 9)
+
+    return sum(narrowest(each == 1) == 1 for each in ensemble.values)
+
+
+def rare(tries=30_000):
     image = public("images/strebelle.sgems")
     found, searching = processor_timed(lambda: condition(image, "search", 20, **RARE))
     spent, hits, rejecting = 0, 0, 0.0
@@ -133,8 +124,8 @@ def rare(tries=40_000):
     gain = rejecting / max(hits, 1) / (searching / 20)
     different = len({each.tobytes() for each in found.values})
     print_table(
-        ["Rejection", "s", "Search draws", "s each", "Gain", "Different", "Fragile, %"],
-        [[f"{hits} in {tries:,}", rejecting, draws(found), searching / 20, gain, different, fragile(found)]],
+        ["Rejection", "s", "Search draws", "s each", "Gain", "Different", "With a one-cell bridge"],
+        [[f"{hits} in {tries:,}", rejecting, draws(found), searching / 20, gain, different, bridged(found)]],
     )
     return found
 

@@ -9,7 +9,7 @@ from geoconn_app.core.arrays import UNKNOWN, no_tick
 from geoconn_app.core.connectivity.likelihood import rare_probability
 from geoconn_app.core.connectivity.requirements import Conditions, Requirement, Site
 from geoconn_app.core.connectivity.search import by_search
-from geoconn_app.core.connectivity.shortfall import narrowest_cut, shortfall
+from geoconn_app.core.connectivity.shortfall import frailty, narrowest_cut, shortfall
 from geoconn_app.core.noise import Replay
 
 SHAPE = (3, 5, 7)
@@ -73,6 +73,18 @@ def test_no_draw_that_would_succeed_is_given_up(seed, sand):
     assert wanted.ruled_out_by(facies) != wanted.met_by(facies)
 
 
+def test_a_bridge_and_a_wall_of_one_cell_are_found():
+    facies = np.ones((1, 3, 30), np.uint8)
+    joined, apart = conditions(((31, 58), True)), conditions(((31, 58), False))
+    assert frailty(joined, facies).score == 0
+    facies[0, [0, 2], 17] = 0
+    assert frailty(joined, facies).trouble.tolist() == [30 + 16]
+    facies[0, :, 17] = 0
+    assert frailty(apart, facies).trouble % 30 == [17]
+    facies[0, :, 18] = 0
+    assert frailty(apart, facies).score == 0
+
+
 def coins(length):
     """A row of cells that are each sand on the toss of a coin."""
 
@@ -90,7 +102,7 @@ def test_search_leaves_the_rest_of_the_model_unbiased():
     rows = np.array([each.facies.ravel() for each in found])
     assert rows[:, 3:17].all()
     assert np.delete(rows, range(3, 17), 1).mean() == pytest.approx(0.5, abs=3 * 0.5 / np.sqrt(30 * 16))
-    assert np.mean([each.draws for each in found]) < 4096 / 5
+    assert np.mean([each.draws for each in found]) < 4096 / 4
 
 
 def test_a_rare_probability_has_the_right_order():

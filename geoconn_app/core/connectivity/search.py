@@ -3,10 +3,11 @@
 Numbers are drawn again in a window and the grid is simulated again, so every state is something that
 the simulator itself produces. The chain first descends the shortfall to 0. It then wanders among the
 states that meet the conditions, which leaves their exact distribution unchanged, and so forgets the descent.
+A descent tends to stop at the first bridge or wall of one cell that will do, so it goes on until it needs none.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -16,13 +17,15 @@ import numpy as np
 from geoconn_app.core.arrays import Array, FaciesArray, Tick
 from geoconn_app.core.connectivity.requirements import Conditions
 from geoconn_app.core.connectivity.sampling import Conditioned, connecting_paths
-from geoconn_app.core.connectivity.shortfall import Shortfall, shortfall
+from geoconn_app.core.connectivity.shortfall import Shortfall, frailty, shortfall
 from geoconn_app.core.noise import Replay, draw_noise
 
 #: Plain draws before a descent. Conditions that these meet are sampled exactly.
 _FRESH_DRAWS = 30
 #: Steps among the states that meet the conditions.
 _WANDERING_STEPS = 150
+#: Steps spent on bridges and walls of one cell. In thin beds there may be no other kind.
+_MENDING_STEPS = 300
 #: About the least that one realization of rare conditions costs.
 USUAL_DRAWS = 250
 
@@ -51,11 +54,14 @@ class State(NamedTuple):
 
 @dataclass(frozen=True)
 class Chain:
+    """With `sturdy`, a state that meets the conditions scores its frailty, which is under 1."""
+
     replay: Replay
     conditions: Conditions
     hard: FaciesArray
     rng: np.random.Generator
     tick: Tick
+    sturdy: bool = False
 
     def fresh(self) -> State:
         hard = self.conditions.with_points(self.hard, self.rng)
@@ -77,6 +83,13 @@ class Chain:
     def wander(self, state: State, ceiling: float) -> State:
         proposal = self.blind(state)
         return proposal if proposal.score <= ceiling else state
+
+    def judged(self, state: State) -> State:
+        return (
+            state._replace(shortfall=frailty(self.conditions, state.facies))
+            if self.sturdy and not state.score
+            else state
+        )
 
     @cached_property
     def _surroundings(self) -> tuple[Array, Array]:
@@ -101,7 +114,7 @@ class Chain:
 
     def _simulate(self, noise: Array, hard: FaciesArray) -> State:
         facies = self.replay.realize(hard, noise, lambda _: self.tick(0))
-        return State(noise, hard, facies, shortfall(self.conditions, facies, hard))
+        return self.judged(State(noise, hard, facies, shortfall(self.conditions, facies, hard)))
 
 
 def by_search(
@@ -111,11 +124,19 @@ def by_search(
     chain = Chain(replay, conditions, hard, rng, tick)
     for draws, (state, descended) in enumerate(islice(_descents(chain), budget), 1):
         if state.score == 0:
-            steps = _WANDERING_STEPS if descended else 0
-            for _ in range(steps):
-                state = chain.wander(state, 0)
+            state, steps = _settled(replace(chain, sturdy=True), state) if descended else (state, 0)
             return Conditioned(state.facies, connecting_paths(state.facies, conditions, rng), draws + steps)
     return None
+
+
+def _settled(chain: Chain, state: State) -> tuple[State, int]:
+    """A state that meets the conditions, mended and then rid of its past, and the draws that this took."""
+    state, mending = chain.judged(state), 0
+    while state.score and mending < _MENDING_STEPS:
+        state, mending = min(chain.aimed(state), state, key=lambda each: each.score), mending + 1
+    for _ in range(_WANDERING_STEPS):
+        state = chain.wander(state, state.score)
+    return state, mending + _WANDERING_STEPS
 
 
 def _descents(chain: Chain) -> Iterator[tuple[State, bool]]:

@@ -15,6 +15,8 @@ from geoconn_app.core.kernels import inlined, kernel
 _WIDEST_CUT = 200
 #: Cells this near an end are not cut: the cheapest cut would otherwise be the wall around its own cell.
 _CORE_RADIUS = 8
+#: A well may stand at the very edge of its body, so a bridge this near it does not count.
+_WELL_RADIUS = 4
 
 
 class Shortfall(NamedTuple):
@@ -40,6 +42,28 @@ def shortfall(conditions: Conditions, facies: FaciesArray, hard: FaciesArray) ->
     return Shortfall(sum(part.score for part in parts), np.concatenate([part.trouble for part in parts]))
 
 
+def frailty(conditions: Conditions, facies: FaciesArray) -> Shortfall:
+    """For a realization that meets the conditions: under 1, and 0 if it needs no bridge or wall of one cell."""
+    permeable, spots = conditions.permeable[facies], []
+    for requirement in conditions.requirements:
+        if requirement.connected:
+            spots += [_bridge(requirement.sites[0], other, permeable) for other in requirement.sites[1:]]
+        else:
+            walls = (_gaps(pair, permeable, facies != UNKNOWN) for pair in combinations(requirement.sites, 2))
+            spots += [wall.trouble for wall in walls if wall.score == 1]
+    trouble = np.unique(np.concatenate([np.empty(0, np.int64), *spots]))
+    return Shortfall(len(trouble) / (len(trouble) + 1), trouble)
+
+
+def _bridge(one: Site, other: Site, permeable: Array) -> Array:
+    """The cell before a face through which alone two sites are joined, if there is one away from both."""
+    way, sources, sinks = _way_and_cores(one, other, permeable, _WELL_RADIUS)
+    if not len(sources):
+        return way[:0]
+    width, reached = _cut(permeable, sources, sinks, 2)
+    return way[reached[way] >= 0][:1] if width == 1 else way[:0]
+
+
 def _gaps(sites: tuple[Site, ...], permeable: Array, passable: Array) -> Shortfall:
     """The impermeable cells to cross in joining each site in turn to those before it."""
     first, *others = sorted(sites, key=lambda site: len(site.cells))
@@ -56,15 +80,20 @@ def _gaps(sites: tuple[Site, ...], permeable: Array, passable: Array) -> Shortfa
 
 def _leak(one: Site, other: Site, permeable: Array) -> Shortfall:
     """The narrowest cut between two sites, counting for less the further round the way between them goes."""
-    from_one, from_other = (distances_within(permeable, site.cells) for site in (one, other))
-    reached = other.cells[from_one[other.cells] >= 0]
-    end = reached[from_one[reached].argmin()]
-    way = walk_down(from_one, permeable.shape, end, np.random.default_rng(0))
-    radius = min((len(way) - 2) // 3, _CORE_RADIUS)
-    sources, sinks = ((distances >= 0) & (distances <= radius) for distances in (from_one, from_other))
-    width = narrowest_cut(permeable, np.flatnonzero(sources), sinks, _WIDEST_CUT) if radius >= 0 else 1
+    way, sources, sinks = _way_and_cores(one, other, permeable, _CORE_RADIUS)
+    width = narrowest_cut(permeable, sources, sinks, _WIDEST_CUT) if len(sources) else 1
     straight = np.abs(np.diff(np.unravel_index(way[[0, -1]], permeable.shape))).sum() + 1
     return Shortfall(1 + float(width * straight / len(way)), way)
+
+
+def _way_and_cores(one: Site, other: Site, permeable: Array, most: int) -> tuple[Array, Array, Array]:
+    """A shortest way from `other` to `one`, the cells near `one`, and a flat mask of those near `other`."""
+    from_one, from_other = (distances_within(permeable, site.cells) for site in (one, other))
+    reached = other.cells[from_one[other.cells] >= 0]
+    way = walk_down(from_one, permeable.shape, reached[from_one[reached].argmin()], np.random.default_rng(0))
+    radius = min((len(way) - 2) // 3, most)
+    sources, sinks = ((distances >= 0) & (distances <= radius) for distances in (from_one, from_other))
+    return way, np.flatnonzero(sources), sinks
 
 
 @kernel
@@ -112,21 +141,26 @@ def _trace(parents: Array, cell: int) -> Array:
     return np.array(chain)
 
 
-@kernel
 def narrowest_cut(body: Array, sources: Array, sinks: Array, most: int) -> int:
     """The fewest faces that part the source cells from the flat mask `sinks`: a maximum flow, up to `most`."""
+    return _cut(body, sources, sinks, most)[0]
+
+
+@kernel
+def _cut(body: Array, sources: Array, sinks: Array, most: int) -> tuple[int, Array]:
+    """The cut's width, and numbers that are not negative on the sources' side of it."""
     flows = np.zeros((body.size, 3), np.int8)
     parents, queue = np.full(body.size, -1, np.int32), np.empty(body.size, np.int32)
     for width in range(most):
         cell, seen = _find_augmenting_path(body, sources, sinks, flows, parents, queue)
         if cell < 0:
-            return width
+            return width, parents
         while parents[cell] != cell:
             low, axis, sign = _face_between(parents[cell], cell, body.shape)
             flows[low, axis] += sign
             cell = parents[cell]
         parents[queue[:seen]] = -1
-    return most
+    return most, parents
 
 
 @kernel
