@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geoconn_app.core.arrays import Array
 from geoconn_app.engine.contract import Analysis
 from geoconn_app.engine.inputs import GridInput
 from geoconn_app.engine.options import option
@@ -25,15 +26,23 @@ class FanParameters(Placement):
     far_scale: float = option(0.5, title="Scale far out", help="The factor in the furthest cell.", ge=0.05, le=20)
 
 
+def apex_on(plan: Grid, apex: tuple[float, ...] | None) -> tuple[float, ...]:
+    return apex or ((plan.origin[0] + plan.far_corner[0]) / 2, plan.origin[1])
+
+
+def fan_maps(plan: Grid, apex: tuple[float, ...], near: float, far: float) -> tuple[Array, Array]:
+    """Each cell's azimuth from the apex, and a size that goes from `near` there to `far` in the furthest cell."""
+    centres = plan.centres(plan.cells_at(np.arange(plan.cell_count))).reshape(*plan.array_shape, 3)
+    east, north = centres[..., 0] - apex[0], centres[..., 1] - apex[1]
+    distance = np.hypot(east, north)
+    return np.degrees(np.arctan2(east, north)), np.interp(distance, (0, distance.max()), (near, far))
+
+
 def _compute(parameters: FanParameters, progress: Progress) -> Image:
     volume = parameters.placed(parameters.grid)
     plan = Grid((*volume.shape[:2], 1), volume.origin, volume.spacing)
-    apex = parameters.apex or ((plan.origin[0] + plan.far_corner[0]) / 2, plan.origin[1])
-    centres = plan.centres(plan.cells_at(np.arange(plan.cell_count))).reshape(*plan.array_shape, 3)
-    east, north = centres[..., 0] - apex[0], centres[..., 1] - apex[1]
-    rotation = np.degrees(np.arctan2(east, north)) - parameters.image_azimuth
-    distance = np.hypot(east, north)
-    scaling = np.interp(distance, (0, distance.max()), (parameters.near_scale, parameters.far_scale))
+    azimuth, scaling = fan_maps(plan, apex_on(plan, parameters.apex), parameters.near_scale, parameters.far_scale)
+    rotation = azimuth - parameters.image_azimuth
     maps = [
         Property("rotation", rotation.astype(np.float32)),
         Property("scaling", scaling.astype(np.float32)),

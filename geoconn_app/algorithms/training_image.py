@@ -5,8 +5,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+from geoconn_app.core.channels.ribbons import Box
 from geoconn_app.core.errors import GeoConnError
-from geoconn_app.core.objects.bodies import Box, Channel, Lens
+from geoconn_app.core.objects.bodies import Channel, Lens
 from geoconn_app.core.objects.boolean import Family, draw_bodies
 from geoconn_app.engine.contract import Sampler, Setting, Simulator
 from geoconn_app.engine.inputs import GridInput

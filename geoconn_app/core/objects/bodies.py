@@ -1,26 +1,14 @@
 """The shapes of channels and lenses, as cells of a grid. Lengths are in world units from its corner."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from geoconn_app.core.arrays import Array
-from geoconn_app.core.kernels import kernel
+from geoconn_app.core.channels.ribbons import Box, column_cells, stamp_ribbon
 
 #: Bodies differ in size by up to this share, either way.
 _SIZE_SPREAD = 0.2
-
-
-class Box(NamedTuple):
-    """A grid's cell counts and cell sizes along x, y and z."""
-
-    counts: Array
-    spacing: Array
-
-    @property
-    def size(self) -> Array:
-        return self.counts * self.spacing
 
 
 @dataclass(frozen=True)
@@ -44,12 +32,12 @@ class Channel:
         else:
             line += through[:2] + rng.uniform(-0.6, 0.6, 2) * radius
         depth = np.zeros(box.counts[1::-1])
-        _stamp_ribbon(line, radius, box.spacing, depth)
+        stamp_ribbon(line, np.full(len(line), radius), box.spacing, depth)
         thickness = max(self.thickness * scale, box.spacing[2])
         top = rng.uniform(0, box.size[2] + thickness) if through is None else through[2] + rng.uniform(0, thickness / 2)
         rows, columns = np.nonzero(depth)
         base = top - np.maximum(thickness * np.sqrt(depth[rows, columns]), box.spacing[2])
-        return _columns(box, rows, columns, base, np.full_like(base, top))
+        return column_cells(box, rows, columns, base, np.full_like(base, top))
 
     def _centreline(self, box: Box, rng: np.random.Generator, radius: float) -> Array:
         """Points from beyond one side of the box to beyond the other, the middle one at (0, 0)."""
@@ -96,31 +84,4 @@ class Lens:
         offsets = (np.column_stack([columns, rows]) + 0.5) * box.spacing[:2] - centre[:2]
         room = 1 - ((offsets @ axes[:2, :2].T / half[:2]) ** 2).sum(axis=1)
         height = half[2] * np.sqrt(room[room > 0])
-        return _columns(box, rows[room > 0], columns[room > 0], centre[2] - height, centre[2] + height)
-
-
-def _columns(box: Box, rows: Array, columns: Array, base: Array, top: Array) -> Array:
-    """The cells of map columns whose centres lie between base and top. A map keeps the whole outline."""
-    on_map = rows * box.counts[0] + columns
-    if box.counts[2] == 1 or not len(on_map):
-        return on_map
-    first, last = int(base.min() // box.spacing[2]), int(top.max() // box.spacing[2])
-    layers = np.arange(max(first, 0), min(last + 1, box.counts[2]))[:, np.newaxis]
-    centres = (layers + 0.5) * box.spacing[2]
-    return (layers * box.counts[0] * box.counts[1] + on_map)[(centres > base) & (centres <= top)]
-
-
-@kernel
-def _stamp_ribbon(line: Array, radius: float, spacing: Array, depth: Array) -> None:
-    """Set `depth` to 1 − (d / radius)² within `radius` of the line."""
-    ny, nx = depth.shape
-    for point in range(len(line) - 1):
-        x, y = line[point, 0], line[point, 1]
-        dx, dy = line[point + 1, 0] - x, line[point + 1, 1] - y
-        reach = radius + np.hypot(dx, dy)
-        for j in range(max(int((y - reach) / spacing[1]), 0), min(int((y + reach) / spacing[1]) + 1, ny)):
-            for i in range(max(int((x - reach) / spacing[0]), 0), min(int((x + reach) / spacing[0]) + 1, nx)):
-                east, north = (i + 0.5) * spacing[0] - x, (j + 0.5) * spacing[1] - y
-                along = min(max((east * dx + north * dy) / (dx * dx + dy * dy), 0.0), 1.0)
-                squared = (east - along * dx) ** 2 + (north - along * dy) ** 2
-                depth[j, i] = max(depth[j, i], 1 - squared / radius**2)
+        return column_cells(box, rows[room > 0], columns[room > 0], centre[2] - height, centre[2] + height)

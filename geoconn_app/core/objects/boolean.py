@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, part_of
-from geoconn_app.core.objects.bodies import Box, Channel, Lens
+from geoconn_app.core.channels.ribbons import Box
+from geoconn_app.core.objects.bodies import Channel, Lens
 
 #: The least overlapping of this many candidates is kept, or bodies would merge into sheets.
 _CANDIDATES = 3

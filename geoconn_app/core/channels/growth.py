@@ -1,0 +1,213 @@
+"""Grows one channel both ways from a seed, by sequential Gaussian simulation of its azimuth and its width."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from geoconn_app.core.arrays import Array
+from geoconn_app.core.channels.ribbons import Ribbon, inwardness, span
+from geoconn_app.core.channels.style import WIDEST_SWING, Style, Trends
+from geoconn_app.core.kernels import hot_kernel, inlined, kernel
+from geoconn_app.core.twopoint.series import Predictor
+
+#: The radius of the tightest bend, in widths.
+TIGHTEST_BEND = 1.0
+#: A tip gives up after this many steps back at one obstacle, or ten times as many in a thousand steps.
+_RETREATS = 30
+#: Two limbs of a meander keep their centrelines this many widths apart.
+_NECK = 1.3
+
+
+class Seed(NamedTuple):
+    """A channel passes `offset` radii to the side of (x, y). `scale` narrows it."""
+
+    x: float
+    y: float
+    offset: float
+    top: float
+    thickness: float
+    scale: float
+
+
+class Surroundings(NamedTuple):
+    """`shale` has rows of x, y, z, sorted by x. `axes` is a map of the area, above zero along earlier channels.
+
+    An upstream tip ends on those, as a branch. With `apart`, a downstream tip may not cross them.
+    """
+
+    shale: Array
+    axes: Array
+    apart: bool
+
+
+class _Course(NamedTuple):
+    """A channel while it grows. `scores` has a row of normal scores for the azimuth and one for the width."""
+
+    line: Array
+    radii: Array
+    headings: Array
+    scores: Array
+
+
+def grow(style: Style, seed: Seed, around: Surroundings, rng: np.random.Generator) -> Ribbon | None:
+    """None if a tip finds no way on, or if the channel misses the area."""
+    count = 2 * style.most_steps + 1
+    course = _Course(np.empty((count, 2)), np.empty(count), np.empty(count), np.empty((2, count)))
+    first, last = _grow_both_ways(style, seed, around, course, rng)
+    if first < 0:
+        return None
+    line, radii = course.line[first : last + 1], course.radii[first : last + 1]
+    outside = np.maximum(-line, line - style.trends.size).max(axis=1)
+    if not (outside < 0).any():
+        return None
+    near = np.flatnonzero(outside < radii)
+    kept = slice(max(near[0] - 1, 0), near[-1] + 2)
+    return Ribbon(line[kept].copy(), radii[kept].copy(), seed.top, seed.thickness) if len(radii[kept]) > 2 else None
+
+
+@kernel
+def _grow_both_ways(
+    style: Style, seed: Seed, around: Surroundings, course: _Course, rng: np.random.Generator
+) -> tuple[int, int]:
+    middle = style.most_steps
+    course.scores[0, middle], course.scores[1, middle] = rng.standard_normal(), rng.standard_normal()
+    heading, radius, _ = _aim(style, seed, course, middle, seed.x, seed.y)
+    course.headings[middle], course.radii[middle] = heading, radius
+    course.line[middle, 0] = seed.x + seed.offset * radius * math.cos(heading)
+    course.line[middle, 1] = seed.y - seed.offset * radius * math.sin(heading)
+    tail = middle
+    for way in range(1, -2, -2):
+        tip = _grow_tip(style, seed, around, course, way, tail, rng)
+        if tip < 0 or way < 0:
+            return tip, tail
+        tail = tip
+    return -1, -1
+
+
+@kernel
+def _grow_tip(
+    style: Style, seed: Seed, around: Surroundings, course: _Course, way: int, tail: int, rng: np.random.Generator
+) -> int:
+    """The index at which the tip ends, or −1. `way` is 1 downstream and −1 upstream; `tail` is the other end."""
+    middle = style.most_steps
+    grown = furthest = here = in_all = 0
+    while grown < style.most_steps:
+        new = middle + way * (grown + 1)
+        _advance(style, seed, course, new, way, abs(new - tail), rng.standard_normal(), rng.standard_normal())
+        x, y = course.line[new, 0], course.line[new, 1]
+        meets = _on_axis(around.axes, style.trends.size, x, y)
+        crosses = meets and way > 0 and around.apart
+        if crosses or _covers_shale(course, min(new, new - way), seed, around.shale) or _closes(course, new, way, tail):
+            here, in_all = here + 1, in_all + 1
+            if here > _RETREATS or in_all > 10 * _RETREATS * (1 + furthest / 1000) or furthest < 2 < here:
+                return -1
+            # A smooth series leaves one step almost no freedom, so the tip goes back further each time.
+            grown = max(grown - int(rng.random() * (12 + 3 * here)), 0)
+            continue
+        grown += 1
+        if grown > furthest + 4:
+            furthest, here = grown, 0
+        if _has_left(style, x, y) or (way < 0 and (meets or _from_apex(style.trends, x, y) < course.radii[new])):
+            return new
+    return -1
+
+
+@hot_kernel
+def _advance(
+    style: Style, seed: Seed, course: _Course, new: int, way: int, known: int, turn_noise: float, width_noise: float
+) -> None:
+    old = new - way
+    x, y, heading = course.line[old, 0], course.line[old, 1], course.headings[old]
+    course.scores[0, new] = _next_score(style.azimuths, course.scores[0], new, way, known, turn_noise)
+    course.scores[1, new] = _next_score(style.widths, course.scores[1], new, way, known, width_noise)
+    aim, radius, step = _aim(style, seed, course, new, x, y)
+    sharpest = step / (2 * radius * TIGHTEST_BEND)
+    turn = min(max((aim - heading + math.pi) % (2 * math.pi) - math.pi, -sharpest), sharpest)
+    course.headings[new], course.radii[new] = heading + turn, radius
+    course.line[new, 0] = x + way * step * math.sin(heading + turn / 2)
+    course.line[new, 1] = y + way * step * math.cos(heading + turn / 2)
+
+
+@inlined
+def _next_score(kriging: Predictor, scores: Array, new: int, way: int, known: int, noise: float) -> float:
+    count = min(known, len(kriging.spreads) - 1)
+    score = kriging.spreads[count] * noise
+    for lag in range(count):
+        score += kriging.weights[count, np.uint64(lag)] * scores[np.uint64(new - way * (lag + 1))]
+    return score
+
+
+@hot_kernel
+def _aim(style: Style, seed: Seed, course: _Course, point: int, x: float, y: float) -> tuple[float, float, float]:
+    """The heading, radius and step that a point's scores mean at a place."""
+    width = _trend(style.trends, x, y, 2)
+    stray = WIDEST_SWING * math.tanh(style.swing * course.scores[0, point])
+    # A tip that still strayed close to the apex would circle it.
+    stray *= min(_from_apex(style.trends, x, y) / (6 * width), 1.0)
+    factor = math.exp(style.width_spread * (course.scores[1, point] - style.width_spread / 2))
+    heading = math.atan2(_trend(style.trends, x, y, 0), _trend(style.trends, x, y, 1)) + stray
+    return heading, seed.scale * factor * width / 2, style.step * width / style.width
+
+
+@inlined
+def _trend(trends: Trends, x: float, y: float, part: int) -> float:
+    """Bilinear between the centres of the lattice, and level beyond them."""
+    maps = trends.maps
+    ny, nx, _ = maps.shape
+    u = min(max(x / trends.size[0] * nx - 0.5, 0.0), nx - 1.0)
+    v = min(max(y / trends.size[1] * ny - 0.5, 0.0), ny - 1.0)
+    i, j = int(u), int(v)
+    right, upper = min(i + 1, nx - 1), min(j + 1, ny - 1)
+    south = maps[j, i, part] + (u - i) * (maps[j, right, part] - maps[j, i, part])
+    north = maps[upper, i, part] + (u - i) * (maps[upper, right, part] - maps[upper, i, part])
+    return south + (v - j) * (north - south)
+
+
+@inlined
+def _from_apex(trends: Trends, x: float, y: float) -> float:
+    return math.inf if math.isnan(trends.apex[0]) else math.hypot(x - trends.apex[0], y - trends.apex[1])
+
+
+@inlined
+def _has_left(style: Style, x: float, y: float) -> bool:
+    return max(-x, -y, x - style.trends.size[0], y - style.trends.size[1]) > style.margin
+
+
+@inlined
+def _on_axis(axes: Array, size: Array, x: float, y: float) -> bool:
+    u, v = x / size[0] * axes.shape[1], y / size[1] * axes.shape[0]
+    return 0 <= u < axes.shape[1] and 0 <= v < axes.shape[0] and axes[int(v), int(u)] > 0
+
+
+@hot_kernel
+def _covers_shale(course: _Course, start: int, seed: Seed, shale: Array) -> bool:
+    west, east = span(course.line, course.radii, start, 0)
+    low, high = 0, len(shale)
+    while low < high:
+        half = (low + high) // 2
+        low, high = (half + 1, high) if shale[half, 0] < west else (low, half)
+    for well in range(low, len(shale)):
+        if shale[well, 0] > east:
+            break
+        depth = (seed.top - shale[well, 2]) / seed.thickness
+        if depth >= 0 and inwardness(course.line, course.radii, start, shale[well, 0], shale[well, 1]) >= depth**2:
+            return True
+    return False
+
+
+@hot_kernel
+def _closes(course: _Course, new: int, way: int, tail: int) -> bool:
+    """Whether the new point closes the neck of a loop."""
+    line, radii = course.line, course.radii
+    step = math.hypot(line[new, 0] - line[new - way, 0], line[new, 1] - line[new - way, 1])
+    lag = int(6 * radii[new] / step) + 2
+    while lag <= abs(new - tail):
+        other = new - way * lag
+        gap = math.hypot(line[new, 0] - line[other, 0], line[new, 1] - line[other, 1])
+        gap -= _NECK * (radii[new] + radii[other])
+        if gap < 0:
+            return True
+        # The points just past a far one are far too.
+        lag += 1 + int(gap / (2 * step))
+    return False
