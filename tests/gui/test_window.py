@@ -5,6 +5,8 @@ import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QLineEdit
 
+import geoconn_app as gc
+from geoconn_app.engine.options import describe
 from geoconn_app.engine.registry import installed
 from geoconn_app.formats import writing
 from geoconn_app.gui.grid_dialog import GridDialog
@@ -101,6 +103,8 @@ def test_every_form_fits_a_small_screen_and_accepts_its_defaults(user, name):
     user.add(stripes())
     user.pick((5, 4, 0), (20, 4, 0))
     panel = user.window.algorithms
+    if {"planes", "sections"} & {option.kind for option in describe(installed().find(name).parameters)}:
+        user.add(gc.run("cut-sections", input=user.add(stripes((12, 10, 8)))))
     panel.choose(name)
     panel.form.fill({"point": "2,2"})
     for section in panel.form.sections.values():
