@@ -132,7 +132,7 @@ class ChannelParameters(SimulationParameters):
 
     def style(self, grid: Grid) -> Style:
         size = np.multiply(grid.shape, grid.spacing)[:2]
-        width = self.width or size.mean() / (22 if self.is_fan else 42 if self.periodic else 32)
+        width = self.width or self._usual_width(grid, size)
         trends = self._trends(grid, size, width)
         widths, culprit = trends.maps[..., 2], "width_map" if self.width_map else "width"
         width = float(widths.mean()) if self.width_map else width
@@ -159,6 +159,11 @@ class ChannelParameters(SimulationParameters):
         # Channels on levels just above the grid cut down into it, or its top would be short of sand.
         above = min(int(0.75 * thickness / (height / levels)), levels)
         return np.arange(1, levels + above + 1) * height / levels, thickness
+
+    def _usual_width(self, grid: Grid, size: Array) -> float:
+        """A part of the area, but enough cells to show where the grid has them."""
+        resolved = min(3 * max(grid.spacing[:2]), size.max() / 8)
+        return float(max(size.mean() / (22 if self.is_fan else 42 if self.periodic else 32), resolved))
 
     def _trends(self, grid: Grid, size: Array, width: float) -> Trends:
         plan = Grid((*grid.shape[:2], 1), grid.origin, grid.spacing)

@@ -26,11 +26,11 @@ def levee(ribbon: Ribbon, reach: float) -> Ribbon:
 
 def _bends(ribbon: Ribbon) -> Array:
     """From −1 in a tight bend to the right to 1 in one to the left."""
-    return np.tanh(_TIGHT_BEND * 2 * ribbon.radii * ribbon.curvatures())
+    return np.tanh(_TIGHT_BEND * 2 * ribbon.radii * ribbon.bearings()[1])
 
 
 def _shifted(ribbon: Ribbon, leftward: Array) -> Ribbon:
-    headings = ribbon.headings()
+    headings, _ = ribbon.bearings()
     return ribbon._replace(
         line=ribbon.line + np.column_stack([-np.cos(headings), np.sin(headings)]) * leftward[:, None]
     )

@@ -8,8 +8,7 @@ import numpy as np
 from geoconn_app.core.arrays import Array
 from geoconn_app.core.channels.ribbons import Ribbon, inwardness, span
 from geoconn_app.core.channels.style import WIDEST_SWING, Style, Trends
-from geoconn_app.core.kernels import hot_kernel, inlined, kernel
-from geoconn_app.core.twopoint.series import Predictor
+from geoconn_app.core.kernels import hot_kernel, inlined
 
 #: The radius of the tightest bend, in widths.
 TIGHTEST_BEND = 1.0
@@ -57,35 +56,44 @@ def grow(style: Style, seed: Seed, around: Surroundings, rng: np.random.Generato
     first, last = _grow_both_ways(style, seed, around, course, rng)
     if first < 0:
         return None
-    line, radii = course.line[first : last + 1], course.radii[first : last + 1]
-    outside = np.maximum(-line, line - style.trends.size).max(axis=1)
-    if not (outside < 0).any():
+    first, last = _part_in_area(course.line, course.radii, first, last, style.trends.size)
+    if last - first < 2:
         return None
-    near = np.flatnonzero(outside < radii)
-    kept = slice(max(near[0] - 1, 0), near[-1] + 2)
-    return Ribbon(line[kept].copy(), radii[kept].copy(), seed.top, seed.thickness) if len(radii[kept]) > 2 else None
+    return Ribbon(course.line[first : last + 1].copy(), course.radii[first : last + 1].copy(), seed.top, seed.thickness)
 
 
-@kernel
+@hot_kernel
+def _part_in_area(line: Array, radii: Array, first: int, last: int, size: Array) -> tuple[int, int]:
+    """The points between which the ribbon shows in the area. There are none if its axis stays outside."""
+    start, stop, enters = last, first, False
+    for point in range(first, last + 1):
+        outside = max(-line[point, 0], -line[point, 1], line[point, 0] - size[0], line[point, 1] - size[1])
+        enters |= outside < 0
+        if outside < radii[point]:
+            start, stop = min(start, point - 1), point + 1
+    return (max(start, first), min(stop, last)) if enters else (first, first)
+
+
+@hot_kernel
 def _grow_both_ways(
     style: Style, seed: Seed, around: Surroundings, course: _Course, rng: np.random.Generator
 ) -> tuple[int, int]:
     middle = style.most_steps
-    course.scores[0, middle], course.scores[1, middle] = rng.standard_normal(), rng.standard_normal()
+    _draw_scores(style, course.scores, middle, 1, 0, rng)
     heading, radius, _ = _aim(style, seed, course, middle, seed.x, seed.y)
     course.headings[middle], course.radii[middle] = heading, radius
     course.line[middle, 0] = seed.x + seed.offset * radius * math.cos(heading)
     course.line[middle, 1] = seed.y - seed.offset * radius * math.sin(heading)
-    tail = middle
+    first = last = middle
     for way in range(1, -2, -2):
-        tip = _grow_tip(style, seed, around, course, way, tail, rng)
-        if tip < 0 or way < 0:
-            return tip, tail
-        tail = tip
-    return -1, -1
+        first = _grow_tip(style, seed, around, course, way, last, rng)
+        if first < 0:
+            break
+        last = max(first, last)
+    return first, last
 
 
-@kernel
+@hot_kernel
 def _grow_tip(
     style: Style, seed: Seed, around: Surroundings, course: _Course, way: int, tail: int, rng: np.random.Generator
 ) -> int:
@@ -94,7 +102,8 @@ def _grow_tip(
     grown = furthest = here = in_all = 0
     while grown < style.most_steps:
         new = middle + way * (grown + 1)
-        _advance(style, seed, course, new, way, abs(new - tail), rng.standard_normal(), rng.standard_normal())
+        _draw_scores(style, course.scores, new, way, abs(new - tail), rng)
+        _advance(style, seed, course, new, way)
         x, y = course.line[new, 0], course.line[new, 1]
         meets = _on_axis(around.axes, style.trends.size, x, y)
         crosses = meets and way > 0 and around.apart
@@ -113,14 +122,10 @@ def _grow_tip(
     return -1
 
 
-@hot_kernel
-def _advance(
-    style: Style, seed: Seed, course: _Course, new: int, way: int, known: int, turn_noise: float, width_noise: float
-) -> None:
+@inlined
+def _advance(style: Style, seed: Seed, course: _Course, new: int, way: int) -> None:
     old = new - way
     x, y, heading = course.line[old, 0], course.line[old, 1], course.headings[old]
-    course.scores[0, new] = _next_score(style.azimuths, course.scores[0], new, way, known, turn_noise)
-    course.scores[1, new] = _next_score(style.widths, course.scores[1], new, way, known, width_noise)
     aim, radius, step = _aim(style, seed, course, new, x, y)
     sharpest = step / (2 * radius * TIGHTEST_BEND)
     turn = min(max((aim - heading + math.pi) % (2 * math.pi) - math.pi, -sharpest), sharpest)
@@ -130,15 +135,19 @@ def _advance(
 
 
 @inlined
-def _next_score(kriging: Predictor, scores: Array, new: int, way: int, known: int, noise: float) -> float:
-    count = min(known, len(kriging.spreads) - 1)
-    score = kriging.spreads[count] * noise
+def _draw_scores(style: Style, scores: Array, new: int, way: int, known: int, rng: np.random.Generator) -> None:
+    """Krig each series from the `known` points behind the tip, and add the kriging error."""
+    count = min(known, len(style.azimuths.spreads) - 1)
+    azimuth = style.azimuths.spreads[count] * rng.standard_normal()
+    width = style.widths.spreads[count] * rng.standard_normal()
     for lag in range(count):
-        score += kriging.weights[count, np.uint64(lag)] * scores[np.uint64(new - way * (lag + 1))]
-    return score
+        behind = np.uint64(new - way * (lag + 1))
+        azimuth += style.azimuths.weights[count, np.uint64(lag)] * scores[0, behind]
+        width += style.widths.weights[count, np.uint64(lag)] * scores[1, behind]
+    scores[0, new], scores[1, new] = azimuth, width
 
 
-@hot_kernel
+@inlined
 def _aim(style: Style, seed: Seed, course: _Course, point: int, x: float, y: float) -> tuple[float, float, float]:
     """The heading, radius and step that a point's scores mean at a place."""
     width = _trend(style.trends, x, y, 2)
@@ -180,7 +189,7 @@ def _on_axis(axes: Array, size: Array, x: float, y: float) -> bool:
     return 0 <= u < axes.shape[1] and 0 <= v < axes.shape[0] and axes[int(v), int(u)] > 0
 
 
-@hot_kernel
+@inlined
 def _covers_shale(course: _Course, start: int, seed: Seed, shale: Array) -> bool:
     west, east = span(course.line, course.radii, start, 0)
     low, high = 0, len(shale)
@@ -196,7 +205,7 @@ def _covers_shale(course: _Course, start: int, seed: Seed, shale: Array) -> bool
     return False
 
 
-@hot_kernel
+@inlined
 def _closes(course: _Course, new: int, way: int, tail: int) -> bool:
     """Whether the new point closes the neck of a loop."""
     line, radii = course.line, course.radii

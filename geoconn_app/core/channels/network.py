@@ -15,7 +15,7 @@ from geoconn_app.core.channels.style import Style
 _SCALES = (1.0, 1.0, 1.0, 0.8, 0.6, 0.45, 0.3)
 _TRIES = 24
 #: Where wells would need more channels than are wanted, the one of this many that covers most is kept.
-_CANDIDATES = 10
+_CANDIDATES = 8
 #: Wells that may each use up their tries, before the rest get a sixth as many.
 _HOPELESS = 10
 #: Channels that may overshoot the proportion before it is left as it is.

@@ -3,6 +3,7 @@
 A ribbon has a flat top and a half ellipse for a base. Its radius varies linearly between the points of its line.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -41,18 +42,17 @@ class Ribbon(NamedTuple):
         depth = np.zeros(box.counts[1::-1])
         stamp_ribbon(self.line, self.radii, box.spacing, depth)
         places = np.flatnonzero(depth.ravel() > 0)
+        if box.counts[2] == 1:
+            return places
         base = np.maximum(self.top - self.thickness * np.sqrt(depth.ravel()[places]), 0)
         rows, columns = np.divmod(places, box.counts[0])
         return column_cells(box, rows, columns, base, np.full_like(base, self.top))
 
-    def headings(self) -> Array:
-        """In radians clockwise from north, without jumps at north or south."""
-        return np.unwrap(np.arctan2(*np.gradient(self.line, axis=0).T))
-
-    def curvatures(self) -> Array:
-        """One over the radius of the bend, positive to the left."""
-        steps = np.hypot(*np.gradient(self.line, axis=0).T)
-        return -np.gradient(self.headings()) / np.maximum(steps, 1e-300)
+    def bearings(self) -> tuple[Array, Array]:
+        """At each point the heading, in radians clockwise from north, and the curvature, positive to the left."""
+        headings, curvatures = np.empty(len(self.line)), np.zeros(len(self.line))
+        _fill_bearings(self.line, headings, curvatures)
+        return headings, curvatures
 
 
 def column_cells(box: Box, rows: Array, columns: Array, base: Array, top: Array) -> Array:
@@ -104,3 +104,18 @@ def _mark_covered(line: Array, radii: Array, top: float, thickness: float, point
                 if inwardness(line, radii, start, points[point, 0], points[point, 1]) > (below / thickness) ** 2:
                     covered[point] = True
                     break
+
+
+@hot_kernel
+def _fill_bearings(line: Array, headings: Array, curvatures: Array) -> None:
+    last = len(line) - 1
+    for point in range(last + 1):
+        before, after = max(point - 1, 0), min(point + 1, last)
+        ax, ay = line[point, 0] - line[before, 0], line[point, 1] - line[before, 1]
+        bx, by = line[after, 0] - line[point, 0], line[after, 1] - line[point, 1]
+        headings[point] = math.atan2(ax + bx, ay + by)
+        # That of the circle through three points.
+        sides = math.sqrt((ax * ax + ay * ay) * (bx * bx + by * by) * ((ax + bx) ** 2 + (ay + by) ** 2))
+        if sides > 0:
+            curvatures[point] = 2 * (ax * by - ay * bx) / sides
+    curvatures[0], curvatures[last] = curvatures[1], curvatures[last - 1]
