@@ -145,7 +145,7 @@ def sized_run(pores):
 
 
 def growth():
-    pores = (public("images/berea_400.zip").only_property().data == 0).astype(np.uint8)
+    pores = (public("images/berea_400.zip").only_property().data == 1).astype(np.uint8)
     rows = (in_fresh_process(sized_run, pores[:side, :side, :side]) for side in (100, 147, 216))
     print_table(["Million cells", "s", "µs a cell", "Further MB"], rows)
 

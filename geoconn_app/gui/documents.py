@@ -14,7 +14,9 @@ from geoconn_app.engine.progress import Progress
 from geoconn_app.formats import files, project_file, writing
 from geoconn_app.gui import dialogs
 from geoconn_app.gui.jobs import Job, Jobs
+from geoconn_app.gui.viewer.subject import CURVES
 from geoconn_app.gui.workspace import Workspace
+from geoconn_app.model.curves import CurveSet
 from geoconn_app.model.datasets import Dataset, Image
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.item import Item
@@ -89,7 +91,8 @@ class Documents(QObject):
         def write(path: Path) -> None:
             self._start("Export", path, partial(_export, copy(item), layer, path), lambda _: None)
 
-        formats = {f"{text} (*{extension})": extension for extension, text in writing.formats_for(item).items()}
+        own = writing.formats_for(_layer_like(item, layer) if layer else item)
+        formats = {f"{text} (*{extension})": extension for extension, text in own.items()}
         self._ask_where("Export", f"{item.name} {layer}".strip(), formats, write)
 
     def _ask_where(self, title: str, name: str, formats: dict[str, str], write: Callable[[Path], None]) -> None:
@@ -160,8 +163,16 @@ def _on_file(work: Callable[[Tick], Any], progress: Progress) -> Any:
     return work(progress.tick)
 
 
+def _layer_like(item: Item, layer: str) -> Item:
+    """An item of the kind that exporting the layer writes."""
+    if not isinstance(item, Ensemble):
+        return item
+    curves = item.realizations[0].curves
+    return CurveSet(curves) if layer == CURVES and curves is not None else Image(item.grid)
+
+
 def _export(item: Item, layer: str, path: Path, tick: Tick) -> None:
-    if layer and isinstance(item, Ensemble):
+    if layer and isinstance(item, Ensemble) and layer != CURVES:
         item = Image(item.grid, name=layer, properties=[ensemble_maps(item)[layer](tick)])
     elif layer and isinstance(item, Dataset):
         item = item.select(layer)

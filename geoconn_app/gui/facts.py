@@ -15,6 +15,7 @@ from geoconn_app.gui.jobs import Job, Latest
 from geoconn_app.gui.jobs_panel import duration
 from geoconn_app.gui.widgets import Text, boxed, column, scrolling
 from geoconn_app.model.constraints import Constraints
+from geoconn_app.model.curves import CurveSet
 from geoconn_app.model.datasets import Dataset, Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.facies import Legend
@@ -98,6 +99,8 @@ class FactsPanel(QWidget):
 def _content(item: Item, layer: str) -> Iterator[Fact]:
     if isinstance(item, Image | Ensemble):
         yield from _grid_facts(item.grid)
+    if isinstance(item, CurveSet):
+        yield from (Fact("Curves", f"{len(item.curves):,}"), Fact("Length", f"{item.curves.lengths.sum():.6g}"))
     if isinstance(item, PointSet):
         yield Fact("Points", f"{len(item):,}")
     if isinstance(item, Dataset) and item.properties:

@@ -6,6 +6,7 @@ from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 
+from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine import recipes
 from geoconn_app.engine.contract import Algorithm, Analysis, Preview
 from geoconn_app.engine.registry import Registry, installed
@@ -17,7 +18,7 @@ from geoconn_app.gui.facts import FactsPanel
 from geoconn_app.gui.forms.algorithm_panel import AlgorithmPanel
 from geoconn_app.gui.garbage import GarbageCollector
 from geoconn_app.gui.grid_dialog import GridDialog
-from geoconn_app.gui.jobs import Job, Jobs
+from geoconn_app.gui.jobs import Failure, Job, Jobs
 from geoconn_app.gui.jobs_panel import JobsPanel
 from geoconn_app.gui.menus import Menus
 from geoconn_app.gui.notices import NoticeBar
@@ -29,7 +30,7 @@ from geoconn_app.gui.runs import Runs
 from geoconn_app.gui.sections_dialog import SectionsDialog
 from geoconn_app.gui.start_page import StartPage
 from geoconn_app.gui.viewer.area import ViewArea
-from geoconn_app.gui.viewer.subject import Subject
+from geoconn_app.gui.viewer.subject import Subject, Viewable
 from geoconn_app.gui.widgets import Text, boxed, column
 from geoconn_app.gui.workspace import Workspace
 from geoconn_app.model.charts import Target
@@ -81,6 +82,8 @@ class MainWindow(QMainWindow):
         self.facts.describe(item, layer)
         if item.charts or item.tables:
             self.results.present(item)
+        elif item.provenance is not None and not isinstance(item, Ensemble):
+            self.results.present(None)  # Another result's charts would pass for its own.
         else:
             self.results.expand.setChecked(False)
         if isinstance(item, Constraints):
@@ -88,7 +91,7 @@ class MainWindow(QMainWindow):
             self.algorithms.use_constraints(item)
         elif isinstance(item, PointSet) and _lies_on(item, view.subject):
             view.overlay_wells(item.select(layer) if layer else item)
-        elif isinstance(item, Image | Ensemble | PointSet) and view.subject != Subject.of(item, layer):
+        elif isinstance(item, Viewable) and view.subject != Subject.of(item, layer):
             view.display(Subject.of(item, layer))
 
     def add_view(self) -> None:
@@ -199,6 +202,8 @@ class MainWindow(QMainWindow):
         self.algorithms.run_asked.connect(lambda: self.notices.hide())
         self.algorithms.previewed.connect(lambda preview: self.points.show_links(preview.links))
         self.algorithms.previewed.connect(self.views.outline)
+        self.algorithms.sketched.connect(self._show_sketch)
+        self.tree.resume_asked.connect(self._resume)
         self.algorithms.constraints_chosen.connect(self.points.edit)
         self.algorithms.run_asked.connect(self.runs.start)
         self.start_page.example_chosen.connect(self.runs.open_example)
@@ -284,6 +289,19 @@ class MainWindow(QMainWindow):
             self.algorithms.run()
         elif needs_point(analysis):
             self.picker.pick_and_run()
+
+    def _show_sketch(self, sketch: Ensemble) -> None:
+        sketch.name = "Preview: press Run to keep realizations"
+        self.results.present(None)
+        self.views.active.display(Subject.of(sketch))
+
+    def _resume(self, ensemble: Ensemble) -> None:
+        if self.runs.is_growing(ensemble):
+            return
+        try:
+            self.runs.resume(ensemble, *self.algorithms.settings_of(ensemble))
+        except GeoConnError as error:
+            dialogs.report(self, "Resume the run", Failure.of(error))
 
     def _show_target(self, target: Target) -> None:
         item = next((item for item in self.workspace.project if item.id == target.item), None)

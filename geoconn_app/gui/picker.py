@@ -82,6 +82,8 @@ class Picker(QObject):
         field.set_value(end)
         field.pick.setChecked(False)
         self._algorithms.analyse(subject.item)
+        if subject.realizations:
+            self._algorithms.form.fill({"realization": self._views.active.stepper.slider.value() + 1})
         if run:
             self._algorithms.run()
 

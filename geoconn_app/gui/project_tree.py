@@ -10,10 +10,11 @@ from PySide6.QtWidgets import QAbstractItemView, QMenu, QTreeWidget, QTreeWidget
 from geoconn_app.engine.contract import Algorithm, Analysis
 from geoconn_app.engine.options import describe
 from geoconn_app.gui import dialogs, theme
-from geoconn_app.gui.viewer.subject import fence_of
+from geoconn_app.gui.viewer.subject import CURVES, fence_of
 from geoconn_app.gui.widgets import caption, tooltip
 from geoconn_app.gui.workspace import Workspace
 from geoconn_app.model.constraints import Constraints
+from geoconn_app.model.curves import CurveSet
 from geoconn_app.model.datasets import Dataset, Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.item import Item
@@ -26,6 +27,7 @@ class ProjectTree(QTreeWidget):
 
     chosen = Signal(object, str)
     export_asked = Signal(object, str)
+    resume_asked = Signal(object)
     image_asked = Signal(object)
     analysis_asked = Signal(object, object, str)
 
@@ -97,7 +99,9 @@ class ProjectTree(QTreeWidget):
         for layer in _layers(item):
             child = QTreeWidgetItem(node, [layer or "Realizations"])
             child.setData(0, Qt.ItemDataRole.UserRole, layer)
-            child.setIcon(0, theme.icon("gradient-horizontal" if layer else "animation-outline"))
+            child.setIcon(
+                0, theme.icon({"": "animation-outline", CURVES: "vector-curve"}.get(layer, "gradient-horizontal"))
+            )
         node.setExpanded(node.childCount() < 12)
 
     def _item_of(self, node: QTreeWidgetItem | None) -> Item | None:
@@ -124,6 +128,8 @@ class ProjectTree(QTreeWidget):
             actions.append(("image-plus-outline", "Use as training image", lambda: self.image_asked.emit(item)))
         if not layer:
             actions.append(("pencil-outline", "Rename", lambda: self.editItem(self._nodes[item])))
+        if isinstance(item, Ensemble) and item.is_unfinished:
+            actions.append(("play", "Resume the run", lambda: self.resume_asked.emit(item)))
         actions.append(("export", "Export…", lambda: self.export_asked.emit(item, layer)))
         if not layer:
             actions.append(("delete-outline", "Delete", lambda: self._confirm_delete(item)))
@@ -174,7 +180,7 @@ def _layer(node: QTreeWidgetItem | None) -> str:
 
 def _layers(item: Item) -> list[str]:
     if isinstance(item, Ensemble):
-        return ["", *ensemble_maps(item)]
+        return ["", *([CURVES] if item.has_curves else []), *ensemble_maps(item)]
     several = isinstance(item, Dataset) and len(item.properties) > 1
     return [each.name for each in item.properties] if isinstance(item, Dataset) and several else []
 
@@ -186,6 +192,7 @@ def _icon_name(item: Item) -> str:
         Image: "grid",
         PointSet: "scatter-plot-outline",
         Constraints: "vector-line",
+        CurveSet: "vector-curve",
         Ensemble: "layers-outline",
     }
     return names.get(type(item), "chart-line")

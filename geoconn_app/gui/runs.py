@@ -54,6 +54,25 @@ class Runs(QObject):
         work = partial(_when_compiled, self._warmup, partial(runner.run, algorithm, parameters))
         return self._jobs.start(name, work, watch)
 
+    def is_growing(self, item: Item) -> bool:
+        return any(growing is item for growing, _ in self._growing.values())
+
+    def resume(self, unfinished: Ensemble, algorithm: Algorithm, parameters: Parameters) -> Job:
+        """The resumed ensemble takes the place of the unfinished one as soon as it holds all of that."""
+        earlier = unfinished.realizations
+
+        def watch(job: Job) -> None:
+            resumed = job.progress.ensemble
+            if resumed is None or len(resumed) < len(earlier):
+                return
+            if self.kept(unfinished):
+                self._workspace.project.remove(unfinished)
+                resumed.name, resumed.id, resumed.groups = unfinished.name, unfinished.id, unfinished.groups
+            self._collect(job)
+
+        work = partial(_when_compiled, self._warmup, partial(runner.run, algorithm, parameters, earlier=earlier))
+        return self._jobs.start(unfinished.name, work, watch)
+
     def kept(self, item: Item) -> bool:
         return item in self._workspace.project
 

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QApplication
 
+import geoconn_app as gc
 from geoconn_app.engine.contract import Analysis, Sampler, Setting, Simulator
 from geoconn_app.engine.options import Parameters
 from geoconn_app.engine.registry import Registry
@@ -125,3 +126,15 @@ def test_a_faulty_plugin_fails_its_own_job_with_details(open_window):
     assert "ZeroDivisionError" in QApplication.clipboard().text()
     assert user.window.jobs_panel.lines[0].status.text() == "Failed"
     assert user.window.algorithms.run_button.isEnabled()
+
+
+def test_an_unfinished_run_resumes_where_it_stopped(user, channels):
+    image = user.add(gc.Image(channels.grid, name="Channels", properties=channels.properties))
+    options = {"training_image": image, "grid": "40x30", "connect": "5,10 30,12", "realizations": 6, "seed": 2}
+    whole = gc.run("connectivity snesim", **options)
+    expected, first = whole.values, whole.realizations[0]
+    whole.realizations = whole.realizations[:4:2]
+    user.right_click(user.add(whole), "Resume the run")
+    (resumed,) = user.items(gc.Ensemble)
+    assert np.array_equal(resumed.values, expected)
+    assert resumed.realizations[0].facies is first.facies

@@ -38,11 +38,13 @@ class AlgorithmPanel(QWidget):
     compare_asked = Signal(object, object)
     point_wanted = Signal()
     previewed = Signal(object)
+    sketched = Signal(object)
     constraints_chosen = Signal(object)
 
     def __init__(self, registry: Registry, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace = workspace
+        self._workspace, self._registry = workspace, registry
+        self._edited = False
         self._algorithms = sorted(registry.algorithms(), key=_rank)
         # The first is the default, and must use the training image that the user has imported.
         self._simulators = sorted(registry.simulators(), key=lambda each: not _needs_image(each))
@@ -82,7 +84,19 @@ class AlgorithmPanel(QWidget):
             return []
         values, lost = recall(ensemble, provenance, describe(self.algorithm.parameters), self._workspace.project)
         self.choose(provenance.algorithm, values)
+        self._edited = False
         return lost
+
+    def settings_of(self, ensemble: Ensemble) -> tuple[Algorithm, Parameters]:
+        """The run that made an ensemble, seed and all."""
+        assert ensemble.provenance is not None
+        algorithm = self._registry.find(ensemble.provenance.algorithm)
+        values, lost = recall(ensemble, ensemble.provenance, describe(algorithm.parameters), self._workspace.project)
+        if lost:
+            raise GeoConnError(f"The project no longer has these inputs of the run: {', '.join(lost)}.")
+        # The constraints may have been edited since, and the record has the points as they were.
+        values = ensemble.provenance.parameters | values | {"seed": ensemble.provenance.seed}
+        return algorithm, validate(algorithm.parameters, {k: v for k, v in values.items() if k != "constraints"})
 
     def analyses_of(self, item: Item) -> list[Algorithm]:
         """The analyses that take this item and, if it is a volume of sections, the simulators that do."""
@@ -250,6 +264,7 @@ class AlgorithmPanel(QWidget):
             self._delay.start()
 
     def _form_changed(self) -> None:
+        self._edited = True
         self._delay.start()
         if self.sender() is self.form:
             for field in self.form.inputs("constraints")[:1]:
@@ -284,6 +299,9 @@ class AlgorithmPanel(QWidget):
         if preview.legend is not None:
             self.form.offer_facies(preview.legend)
         self.previewed.emit(preview)
+        if preview.sketch is not None and self._edited:
+            self._edited = False  # A check that something else set off must not take the view.
+            self.sketched.emit(preview.sketch)
 
     def _allow(self, allowed: bool) -> None:
         self.run_button.setEnabled(allowed)
@@ -297,6 +315,7 @@ class AlgorithmPanel(QWidget):
         except GeoConnError as error:
             self._show(Verdict(problems_of(error), Preview()))
         else:
+            self._edited = False
             signal.emit(self.algorithm, parameters)
 
 

@@ -12,6 +12,7 @@ from geoconn_app.gui.viewer.subject import fence_of
 from geoconn_app.gui.widgets import caption, push_button
 from geoconn_app.gui.workspace import Workspace
 from geoconn_app.model.constraints import Constraints
+from geoconn_app.model.curves import CurveSet
 from geoconn_app.model.datasets import Dataset, Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.item import Item
@@ -38,6 +39,8 @@ def choices_in(item: Item, kind: Kind) -> list[Choice]:
     """What an item offers to a setting of this kind."""
     if kind == "sections":
         return [choice for choice in choices_in(item, "image") if fence_of(item, choice.layer)]
+    if isinstance(item, CurveSet):
+        return [Choice(item)] if kind == "curves" else []
     if isinstance(item, Constraints):
         return [Choice(item)] if kind == "constraints" else []
     if isinstance(item, Ensemble):

@@ -8,6 +8,8 @@ from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
 
 from geoconn_app.core.arrays import Array
 from geoconn_app.gui.viewer.camera import corners
+from geoconn_app.gui.viewer.colours import rgba
+from geoconn_app.gui.viewer.ribbons import Strokes
 from geoconn_app.gui.viewer.scene import Scene
 from geoconn_app.gui.viewer.shapes import SHADES, Body, Dots, Sheet, Tubes, sheet_corners
 from geoconn_app.model.grid import Grid
@@ -23,6 +25,7 @@ def actors_of(scene: Scene) -> list[vtkActor]:
     actors += [_body(body) for body in scene.bodies if len(body.corners)]
     actors += [_tubes(tubes) for tubes in scene.tubes if tubes.lines]
     actors.append(_segments(corners(grid)[_BOX_EDGES], _BOX_GREY))
+    actors += [_strokes(each) for each in (scene.curves.strokes if scene.curves else ()) if len(each.segments)]
     if scene.lattice is not None:
         actors.append(_segments(scene.lattice, _LATTICE_GREY))
     if scene.wells is not None and len(scene.wells.positions) and grid.flat_axis is None:
@@ -90,6 +93,13 @@ def _tubes(tubes: Tubes) -> vtkActor:
 def _segments(segments: Array, colour: tuple[float, float, float]) -> vtkActor:
     actor = _actor(pyvista.line_segments_from_points(segments.reshape(-1, 3).astype(np.float64)))
     actor.GetProperty().SetColor(*colour)
+    return actor
+
+
+def _strokes(strokes: Strokes) -> vtkActor:
+    red, green, blue, _ = (rgba(strokes.colour) / 255).tolist()
+    actor = _segments(strokes.segments, (red, green, blue))
+    actor.GetProperty().SetLineWidth(strokes.width)
     return actor
 
 

@@ -135,7 +135,7 @@ class Canvas(QVTKRenderWindowInteractor):
             lens.SetViewAngle(VIEW_ANGLE)
             lens.SetParallelProjection(self.camera.flat)
             lens.SetParallelScale(self.camera.reach)
-            self._renderer.SetUseFXAA(not self.camera.flat)  # On a map it would blur the cells.
+            self._renderer.SetUseFXAA(not self.camera.flat or bool(self.scene and self.scene.curves))  # It blurs cells.
             self._renderer.ResetCameraClippingRange()
         self.overlay.follow(self.scene, self.camera)
         self.update()

@@ -60,6 +60,8 @@ class Key(QWidget):
         colours, legend, mode = scene.colours, scene.subject.legend, scene.look.mode
         geobodies = colours if isinstance(colours, GeobodyColours) else None
         held = [(each.colour, each.name) for each in geobodies.held[:8]] if geobodies else []
+        if scene.curves is not None:
+            legend, held = None, scene.curves.key
         content = (legend, mode, held, self.compact, colours if isinstance(colours, Ramp) else None)
         if content != self._content:
             self._content, self.boxes = content, {}

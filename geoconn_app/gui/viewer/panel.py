@@ -27,6 +27,7 @@ _MODES: dict[Mode, str] = {
     "slices": "Slices that you can move through the grid",
     "bodies": "The cells of the chosen facies, or those above a value",
     "geobodies": "Each connected body in its own colour",
+    "curves": "The centrelines and banks, or the traces, without the grid",
 }
 
 
@@ -191,6 +192,8 @@ class ViewPanel(QWidget):
             self._wells = None
         if before is None or before.modes != subject.modes or before.grid != subject.grid:
             self._mode = subject.modes[0]
+        if subject.opening or (before is not None and before.opening and subject.item is before.item):
+            self._mode = subject.opening or subject.modes[0]
         if subject.legend is not None:
             permeable = item.permeable if isinstance(item, Ensemble) else ()
             self._facies = permeable or subject.legend.usual_permeable

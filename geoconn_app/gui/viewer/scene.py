@@ -7,7 +7,7 @@ import numpy as np
 from geoconn_app.core.arrays import UNKNOWN, Array
 from geoconn_app.core.connectivity.geobodies import label_geobodies
 from geoconn_app.engine.progress import Progress
-from geoconn_app.gui.viewer import shapes
+from geoconn_app.gui.viewer import ribbons, shapes
 from geoconn_app.gui.viewer.camera import extent
 from geoconn_app.gui.viewer.colours import (
     HOLDING,
@@ -45,6 +45,7 @@ class Scene:
     tubes: list[Tubes] = field(default_factory=list)
     lattice: Array | None = None
     wells: Dots | None = None
+    curves: ribbons.Drawn | None = None
 
 
 class SceneBuilder:
@@ -60,7 +61,10 @@ class SceneBuilder:
             _add_wells(scene, subject.item, subject.stored)
             return scene
         scene.values = self._values(subject, look, progress)
-        _add_cells(scene)
+        if look.mode == "curves":
+            _add_curves(scene)
+        else:
+            _add_cells(scene)
         progress.check()
         if paths := _paths(scene):
             _add_paths(scene, paths)
@@ -84,6 +88,14 @@ class SceneBuilder:
 
 def _colours_of(values: Property) -> Colours:
     return Ramp.of(values) if values.legend is None else FaciesColours(values.legend)
+
+
+def _add_curves(scene: Scene) -> None:
+    item, grid = scene.subject.item, scene.subject.grid
+    holder = item.realizations[scene.look.realization] if isinstance(item, Ensemble) else item
+    scene.curves = ribbons.draw_curves(holder.curves, grid)  # type: ignore[union-attr, arg-type]
+    scene.bodies = scene.curves.bodies
+    scene.sheets = [Sheet(2, 0, grid.spacing[2] / 2 * (grid.flat_axis == 2), np.tile(rgba(ribbons.FLOOR), (1, 1, 1)))]
 
 
 def _add_cells(scene: Scene) -> None:

@@ -6,8 +6,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from geoconn_app.core.arrays import Array
 from geoconn_app.engine.spellings import end_of
 from geoconn_app.model.constraints import Group
+from geoconn_app.model.curves import CurveSet
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.facies import Legend
@@ -16,7 +18,10 @@ from geoconn_app.model.item import Item
 from geoconn_app.model.properties import Property
 from geoconn_app.model.sections import Plane, fence_planes
 
-Mode: TypeAlias = Literal["fence", "faces", "slices", "bodies", "geobodies"]
+Mode: TypeAlias = Literal["fence", "curves", "faces", "slices", "bodies", "geobodies"]
+Viewable: TypeAlias = Image | Ensemble | PointSet | CurveSet
+#: The layer under which an ensemble's curves are listed.
+CURVES = "Curves"
 
 #: Finding the sections reads every cell, and forms and views ask at each edit.
 _fences: WeakKeyDictionary[Item, dict[str, list[Plane]]] = WeakKeyDictionary()
@@ -38,21 +43,29 @@ def fence_of(item: Item, layer: str = "") -> list[Plane]:
 
 @dataclass(frozen=True)
 class Subject:
-    """An item on a grid. `layer` names a property, or a map of an ensemble; "" is its realizations."""
+    """An item on a grid. `layer` names a property, or a map of an ensemble; "" is its realizations.
 
-    item: Image | Ensemble | PointSet
+    With an `opening`, it is first shown in that mode.
+    """
+
+    item: Viewable
     grid: Grid
     layer: str = ""
+    opening: Mode | None = None
 
     @classmethod
-    def of(cls, item: Image | Ensemble | PointSet, layer: str = "") -> "Subject":
+    def of(cls, item: Viewable, layer: str = "") -> "Subject":
+        if isinstance(item, CurveSet):
+            return cls(item, _grid_around(item.curves.points))
+        if isinstance(item, Ensemble) and layer == CURVES:
+            return cls(item, item.grid, opening="curves")
         if not isinstance(item, Ensemble) and not layer and item.properties:
             layer = item.properties[0].name
-        return cls(item, _grid_around(item) if isinstance(item, PointSet) else item.grid, layer)
+        return cls(item, _grid_around(item.positions) if isinstance(item, PointSet) else item.grid, layer)
 
     @property
     def title(self) -> str:
-        alone = not isinstance(self.item, Ensemble) and len(self.item.properties) < 2
+        alone = isinstance(self.item, Image | PointSet) and len(self.item.properties) < 2
         return self.item.name if alone or not self.layer else f"{self.layer} · {self.item.name}"
 
     @property
@@ -70,7 +83,7 @@ class Subject:
     @property
     def stored(self) -> Property | None:
         """The property shown, unless it has to be computed."""
-        if isinstance(self.item, Ensemble):
+        if isinstance(self.item, Ensemble | CurveSet):
             return None
         return next((field for field in self.item.properties if field.name == self.layer), None)
 
@@ -83,6 +96,12 @@ class Subject:
     @property
     def modes(self) -> tuple[Mode, ...]:
         """The ways in which it can be shown, the usual one first."""
+        if isinstance(self.item, CurveSet):
+            return ("curves",)
+        return (*self._cell_modes, "curves") if self.realizations and self.realizations.has_curves else self._cell_modes
+
+    @property
+    def _cell_modes(self) -> tuple[Mode, ...]:
         volume = self.grid.flat_axis is None
         if isinstance(self.item, PointSet):
             return ("faces",)
@@ -121,8 +140,8 @@ class Look:
     wells: PointSet | None = None
 
 
-def _grid_around(points: PointSet) -> Grid:
-    positions = np.nan_to_num(points.positions) if len(points) else np.zeros((1, 3))
+def _grid_around(points: Array) -> Grid:
+    positions = np.nan_to_num(points) if len(points) else np.zeros((1, 3))
     low, spread = positions.min(axis=0), np.ptp(positions, axis=0)
     spread[:2] = np.maximum(spread[:2], (spread.max() or 1.0) / 4)
     cell = np.where(spread > 0, spread / 18, 1.0)
