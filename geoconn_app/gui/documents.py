@@ -11,8 +11,9 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from geoconn_app.core.arrays import Tick
 from geoconn_app.engine.progress import Progress
-from geoconn_app.formats import files, project_file, writing
+from geoconn_app.formats import project_file, writing
 from geoconn_app.gui import dialogs
+from geoconn_app.gui.importing import Importing
 from geoconn_app.gui.jobs import Job, Jobs
 from geoconn_app.gui.viewer.subject import CURVES
 from geoconn_app.gui.workspace import Workspace
@@ -34,6 +35,9 @@ class Documents(QObject):
     def __init__(self, window: QWidget, workspace: Workspace, jobs: Jobs, settings: QSettings) -> None:
         super().__init__(window)
         self._window, self._workspace, self._jobs, self._settings = window, workspace, jobs, settings
+        self.importing = Importing(window, workspace, jobs, settings)
+        self.importing.imported.connect(self.imported)
+        self.importing.passed_on.connect(self.open_paths)
 
     @property
     def recent(self) -> list[Path]:
@@ -67,15 +71,11 @@ class Documents(QObject):
         if projects:
             self.when_safe(lambda: self._load(projects[0], data))
         else:
-            self._import(data)
+            self.importing.take(data)
 
     def ask_to_open(self) -> None:
         name, _ = QFileDialog.getOpenFileName(self._window, "Open a project", self._folder(), _PROJECTS)
         self.open_paths([Path(name)] if name else [])
-
-    def ask_to_import(self) -> None:
-        names, _ = QFileDialog.getOpenFileNames(self._window, "Import grids, wells or constraints", self._folder())
-        self.open_paths([Path(name) for name in names])
 
     def save(self, then: Callable[[], object] | None = None) -> None:
         if self._workspace.path is None:
@@ -112,19 +112,11 @@ class Documents(QObject):
         else:
             write(path)
 
-    def _import(self, paths: Sequence[Path]) -> None:
-        def add(item: Item) -> None:
-            self._workspace.project.add(item)
-            self.imported.emit(item)
-
-        for path in paths:
-            self._start("Import", path, partial(files.read, path), add)
-
     def _load(self, path: Path, data: Sequence[Path]) -> None:
         def adopt(project: Project) -> None:
             self._workspace.replace(project, path.absolute())
             self._remember(path)
-            self._import(data)
+            self.importing.take(data)
 
         self._start("Open", path, partial(project_file.load_project, path), adopt)
 

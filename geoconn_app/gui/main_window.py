@@ -109,7 +109,7 @@ class MainWindow(QMainWindow):
         subject = self.views.active.subject
         volume = subject and subject.grid.flat_axis is None and not isinstance(subject.item, PointSet)
         like = subject.grid if subject and volume else None
-        dialog = SectionsDialog(self, self.workspace, like, self.documents.ask_to_import)
+        dialog = SectionsDialog(self, self.workspace, like, self.documents.importing.ask)
         dialog.created.connect(self._add_and_show)
         dialog.open()
 

@@ -40,7 +40,7 @@ class Menus:
         self.save = _add(menu, "&Save", documents.save, "Ctrl+S", "content-save-outline")
         self.save_as = _add(menu, "Save &as…", documents.save_as, "Ctrl+Shift+S")
         menu.addSeparator()
-        self.import_data = _add(menu, "&Import…", documents.ask_to_import, "Ctrl+I", "import")
+        self.import_data = _add(menu, "&Import…", documents.importing.ask, "Ctrl+I", "import")
         self.new_grid = _add(menu, "New &grid…", window.ask_for_grid, "Ctrl+G", "grid")
         self.place_sections = _add(menu, "&Place sections…", window.ask_for_sections, icon="fence")
         menu.addSeparator()
