@@ -19,6 +19,8 @@ _LENGTHS, _GROWTH = "Length distribution", "Growth"
 _MOST_SETS = 12
 #: In mean lengths: the length of trace in a square of that side, for all sets together.
 _USUAL_DENSITY = 4.0
+#: Traces of a default length shorter than this would run together on the grid.
+_FEWEST_CELLS = 15
 
 
 class _SetParameters(Parameters):
@@ -37,7 +39,7 @@ class _SetParameters(Parameters):
         title="Mean length",
         help="The mean length of a trace.",
         unit="world units",
-        blank="A fifth of the map",
+        blank="Automatic",
         ge=1e-9,
         le=1e12,
     )
@@ -165,7 +167,6 @@ class FracturesParameters(_SetParameters, SimulationParameters):
     )
 
     def fracture_sets(self, grid: Grid) -> tuple[FractureSet, ...]:
-        area = math.prod(grid.shape[:2]) * math.prod(grid.spacing[:2])
         lines = [_read_set(line) for line in self.set] or self._plain_sets()
         sharers = [line for line in lines if not {"count", "density"} & line.keys()]
         for place, line in enumerate(sharers):
@@ -175,7 +176,7 @@ class FracturesParameters(_SetParameters, SimulationParameters):
                 line["density"] = self.density / len(sharers)
         plain = {name: getattr(self, name) for name in _SetParameters.model_fields} | {"count": None, "density": None}
         lines = [plain | line for line in lines if line.get("count") != 0]
-        return tuple(_completed(line, area, len(lines)) for line in lines)
+        return tuple(_completed(line, grid, len(lines)) for line in lines)
 
     def _plain_sets(self) -> list[dict[str, Any]]:
         return [{"azimuth": each} for each in ((30.0, 115.0) if self.azimuth is None else (self.azimuth,))]
@@ -187,11 +188,13 @@ class FracturesParameters(_SetParameters, SimulationParameters):
         return self
 
 
-def _completed(line: dict[str, Any], area: float, set_count: int) -> FractureSet:
+def _completed(line: dict[str, Any], grid: Grid, set_count: int) -> FractureSet:
     """What is left blank is chosen to give a network near the density at which it connects."""
     count, density, usual = line.pop("count"), line["density"], _USUAL_DENSITY / set_count
-    length = line["length"] or min(math.sqrt(area) / 5, math.sqrt(usual * area / count) if count else math.inf)
+    area = math.prod(grid.shape[:2]) * math.prod(grid.spacing[:2])
+    longest = max(math.sqrt(area) / 5, _FEWEST_CELLS * max(grid.spacing[:2]))
+    length = line["length"] or min(longest, math.sqrt(usual * area / count) if count else math.inf)
     density = count * length / area if count else density or usual / length
-    chosen = {"length": length, "density": density, "range": line["range"] or 3 * length}
-    shadow = min(0.5 / density, length) if line["shadow"] is None else line["shadow"]
-    return FractureSet(**line | chosen | {"shadow": shadow, "counted": bool(count)})
+    chosen: dict[str, Any] = {"length": length, "density": density, "range": line["range"] or 3 * length}
+    chosen["shadow"] = min(0.5 / density, length) if line["shadow"] is None else line["shadow"]
+    return FractureSet(**line | chosen, counted=bool(count))

@@ -72,15 +72,15 @@ def network_charts(network: Network, ensemble: Ensemble) -> tuple[Chart, ...]:
 
 
 def rose_diagram(network: Network, ensemble: Ensemble) -> Chart:
-    networks, petals = _networks(ensemble), np.zeros((len(network.sets), 180 // _PETAL))
-    for curves in networks:
-        for number, row in enumerate(petals, 1):
+    """All sets in one series: the bars of several would stand side by side, off their azimuths."""
+    petals = np.zeros(180 // _PETAL)
+    for curves in _networks(ensemble):
+        for number in range(1, len(network.sets) + 1):
             azimuths, steps = _strikes(curves, number)
-            row += np.histogram(azimuths, len(row), (0, 180), weights=steps)[0]
+            petals += np.histogram(azimuths, len(petals), (0, 180), weights=steps)[0]
     shares = 100 * np.tile(petals, 2) / (petals.sum() or 1)
-    x = np.arange(_PETAL / 2, 360, _PETAL)
-    series = tuple(Series(f"Set {number}", x, row, style="bars") for number, row in enumerate(shares, 1))
-    return Chart("Rose diagram", "Strike", "Trace length (%)", series, polar=True)
+    series = Series("Traces", np.arange(_PETAL / 2, 360, _PETAL), shares, style="bars")
+    return Chart("Rose diagram", "Strike", "Trace length (%)", (series,), polar=True)
 
 
 def _length_chart(sets: Sequence[FractureSet], networks: Sequence[Curves]) -> Chart:

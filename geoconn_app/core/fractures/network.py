@@ -59,7 +59,7 @@ class Network:
     @cached_property
     def margin(self) -> float:
         """Traces are seeded this far around the map too, or its edges would have too few."""
-        return max(float(each.quantiles(np.array(0.97))) for each in self.sets) / 2
+        return max(each.long_length for each in self.sets) / 2
 
     @property
     def expected_steps(self) -> float:

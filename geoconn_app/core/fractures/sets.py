@@ -48,6 +48,12 @@ class FractureSet(NamedTuple):
         """One from each of `count` equally likely classes, so that a single network follows the law."""
         return self.quantiles((np.arange(count) + rng.random(count)) / max(count, 1))
 
+    @property
+    def long_length(self) -> float:
+        """Traces longer than this hold a tenth of the set's length."""
+        lengths = self.quantiles(np.arange(0.5, 2000) / 2000)
+        return float(lengths[np.searchsorted(lengths.cumsum(), 0.9 * lengths.sum())])
+
 
 def axial_difference(azimuths: Array, mean: Array | float) -> Array:
     """From −90° to 90°: a trace at 179° lies 2° anticlockwise of one at 1°."""
