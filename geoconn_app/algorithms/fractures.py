@@ -98,7 +98,8 @@ def _draw(network: Network, grid: Grid, hard: FaciesArray, rng: np.random.Genera
 def _shortfalls(network: Network, figures: dict[str, Any]) -> list[str]:
     """Sets whose traces are shorter than was asked, by more than chance would have them."""
     return [
-        f"The traces of set {number} have a mean length of {found['length']:.3g}, not {family.length:.3g}: "
+        f"The traces of set {number} have a mean length of {found['length']:.3g}, not {family.length:.3g}, "
+        f"and a density of {found['density']:.3g} where {family.density:.3g} was asked: "
         "other traces or matrix data stop them. Lower the stopping or the density, or ask for shorter traces."
         for family, (number, found) in zip(network.sets, figures["sets"].items(), strict=True)
         if family.density * network.area > 20 * family.length and found.get("length", np.inf) < 0.8 * family.length
