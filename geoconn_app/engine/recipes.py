@@ -85,6 +85,10 @@ def stage(recipe: Recipe, progress: Progress) -> Staged:
     made = _run_steps(recipe, recipe.steps[:-1], progress)
     last = _resolve(recipe, recipe.steps[-1], made)
     values = {key: value for key, value in last.items() if key not in ("name", "algorithm", "out")}
+    if isinstance(values.get("grid"), str) and values.keys() & {"origin", "spacing"}:
+        # A form has one field for the grid, which must carry its place too.
+        step = validate(_GridStep, {key: values.pop(key, None) for key in ("grid", "origin", "spacing")})
+        values["grid"] = step.placed(step.grid)
     return Staged(list(made.values()), last["algorithm"], values)
 
 

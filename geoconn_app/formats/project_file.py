@@ -5,6 +5,7 @@ import os
 import shutil
 from copy import copy
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import h5py
 
@@ -21,7 +22,10 @@ EXTENSION = ".geoconn"
 FORMAT = "geoconn-project"
 VERSION = 1
 
-Snapshot = list[tuple[Folder, Item]]
+
+class Snapshot(NamedTuple):
+    entries: list[tuple[Folder, Item]]
+    views: list[dict[str, Any]]
 
 
 def is_project(path: str | os.PathLike[str]) -> bool:
@@ -38,14 +42,15 @@ def is_project(path: str | os.PathLike[str]) -> bool:
 
 def snapshot(project: Project) -> Snapshot:
     """The project as it is now. Edits replace attributes and never change arrays, so shallow copies do."""
-    return [(project.folder_of(item), copy(item)) for item in project]
+    return Snapshot([(project.folder_of(item), copy(item)) for item in project], project.views)
 
 
 def save_project(content: Project | Snapshot, path: str | os.PathLike[str], tick: Tick = no_tick) -> None:
-    entries = snapshot(content) if isinstance(content, Project) else content
+    entries, views = snapshot(content) if isinstance(content, Project) else content
     # Through a Python file, a full disk is a plain OSError and HDF5 takes no lock of its own.
     with replacing(Path(path)) as sibling, sibling.open("w+b") as stream, h5py.File(stream, "w") as file:
         file.attrs.update(format=FORMAT, version=VERSION, folders=json.dumps([folder for folder, _ in entries]))
+        file["views"] = json.dumps(views)
         for number, (_, item) in enumerate(entries):
             share = part_of(tick, number / len(entries), (number + 1) / len(entries))
             write_item(file.create_group(f"items/{number}"), item, share)
@@ -88,6 +93,7 @@ def _check_version(file: h5py.File) -> None:
 
 def _read_project(file: h5py.File, source: SharedFile, tick: Tick) -> Project:
     project = Project()
+    project.views = list(json.loads(file["views"][()])) if "views" in file else []
     folders = [FOLDERS[FOLDERS.index(name)] for name in json.loads(file.attrs["folders"])]
     for number, folder in enumerate(folders):
         share = part_of(tick, number / len(folders), (number + 1) / len(folders))

@@ -44,6 +44,7 @@ def launch(files: Sequence[str]) -> int:
         signal.signal(signal.SIGINT, lambda *_: window.close())
         window.show()
         window.documents.open_paths([Path(name) for name in files])
+        window.autosave.offer_recovery()
         return application.exec()
     finally:
         warmup.stop()

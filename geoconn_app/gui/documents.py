@@ -131,7 +131,7 @@ class Documents(QObject):
             if then is not None:
                 then()
 
-        self._start("Save", path, partial(project_file.save_project, project_file.snapshot(project), path), confirm)
+        self._start("Save", path, partial(project_file.save_project, self._workspace.snapshot(), path), confirm)
 
     def _start(self, verb: str, path: Path, work: Callable[[Tick], Any], deliver: Callable[[Any], None]) -> None:
         def watch(job: Job) -> None:

@@ -12,6 +12,7 @@ from geoconn_app.engine.contract import Algorithm, Analysis, Preview
 from geoconn_app.engine.registry import Registry, installed
 from geoconn_app.engine.warmup import Warmup
 from geoconn_app.gui import dialogs, theme
+from geoconn_app.gui.autosave import Autosave
 from geoconn_app.gui.comparison import Comparison
 from geoconn_app.gui.documents import Documents
 from geoconn_app.gui.facts import FactsPanel
@@ -24,11 +25,12 @@ from geoconn_app.gui.menus import Menus
 from geoconn_app.gui.notices import NoticeBar
 from geoconn_app.gui.picker import Picker
 from geoconn_app.gui.points_panel import PointsPanel
-from geoconn_app.gui.project_tree import ProjectTree, needs_point
+from geoconn_app.gui.project_tree import CHARTS, ProjectTree, needs_point
 from geoconn_app.gui.results_panel import ResultsPanel
 from geoconn_app.gui.runs import Runs
 from geoconn_app.gui.sections_dialog import SectionsDialog
 from geoconn_app.gui.start_page import StartPage
+from geoconn_app.gui.viewer import memory
 from geoconn_app.gui.viewer.area import ViewArea
 from geoconn_app.gui.viewer.subject import Subject, Viewable
 from geoconn_app.gui.widgets import Text, boxed, column
@@ -51,6 +53,7 @@ class MainWindow(QMainWindow):
         self.workspace, self.jobs = Workspace(self), Jobs(self)
         self.runs = Runs(self.workspace, self.jobs, warmup)
         self.documents = Documents(self, self.workspace, self.jobs, settings)
+        self.autosave = Autosave(self, self.workspace, self.jobs, Path(settings.fileName()).parent / "recovery")
         self.algorithms = AlgorithmPanel(registry or installed(), self.workspace)
         self.tree, self.facts = ProjectTree(self.workspace, self.algorithms.analyses_of), FactsPanel()
         self.views, self.start_page = ViewArea(), StartPage(self.examples)
@@ -80,9 +83,12 @@ class MainWindow(QMainWindow):
         view = self.views.active
         self.tree.select(item, layer)
         self.facts.describe(item, layer)
-        if item.charts or item.tables:
+        if isinstance(item, Ensemble) and layer == CHARTS:
             self.results.present(item)
-        elif item.provenance is not None and not isinstance(item, Ensemble):
+            return
+        if (item.charts or item.tables) and not isinstance(item, Ensemble):
+            self.results.present(item)
+        elif isinstance(self.results.item, Ensemble) or (item.provenance and not isinstance(item, Ensemble)):
             self.results.present(None)  # Another result's charts would pass for its own.
         else:
             self.results.expand.setChecked(False)
@@ -93,6 +99,13 @@ class MainWindow(QMainWindow):
             view.overlay_wells(item.select(layer) if layer else item)
         elif isinstance(item, Viewable) and view.subject != Subject.of(item, layer):
             view.display(Subject.of(item, layer))
+
+    def show_edit(self, item: Item | None) -> None:
+        """After undo or redo, show what came back."""
+        self.notices.hide()
+        self._show_state()
+        if item is not None:
+            self.show_item(item)
 
     def add_view(self) -> None:
         subject = self.views.active.subject
@@ -130,6 +143,7 @@ class MainWindow(QMainWindow):
             self._settings.setValue(f"splitters/{name}", splitter.saveState())
         self._warmup.stop()
         self.jobs.close()
+        self.autosave.close()
         for dialog in self.findChildren(SectionsDialog):
             dialog.reject()
         self.algorithms.shut_down()
@@ -178,6 +192,11 @@ class MainWindow(QMainWindow):
         self.workspace.changed.connect(self._project_changed)
         self.workspace.replaced.connect(self._project_replaced)
         self.workspace.saved.connect(self._show_state)
+        self.workspace.saving.connect(self._remember_views)
+        self.autosave.failed.connect(lambda message: self.notices.tell([message]))
+        self.tree.deleted.connect(
+            lambda name: self.notices.tell([f"“{name}” was deleted. Undo (Ctrl+Z) brings it back."])
+        )
         self.documents.imported.connect(self.show_item)
         self.documents.imported.connect(lambda item: self.notices.tell(item.notices))
         self.runs.noticed.connect(self.notices.tell)
@@ -220,6 +239,9 @@ class MainWindow(QMainWindow):
             if isinstance(state := self._settings.value(f"splitters/{name}"), QByteArray):
                 splitter.restoreState(state)
 
+    def _remember_views(self) -> None:
+        self.workspace.project.views = memory.remember(self.views, self.workspace.project)
+
     def _list_recent(self) -> None:
         self.start_page.list_recent(self.documents.recent)
 
@@ -236,7 +258,10 @@ class MainWindow(QMainWindow):
         self.picker.pick_ends(False)
         self.notices.hide()
         self._show_state()
-        if gridded := [item for item in self.workspace.project if isinstance(item, Image | Ensemble)]:
+        gridded = [item for item in self.workspace.project if isinstance(item, Image | Ensemble)]
+        if memory.restore(self.views, self.workspace.project) and (subject := self.views.active.subject):
+            self.show_item(subject.item, subject.layer)
+        elif gridded:
             self.show_item(gridded[-1])
         for ensemble in [item for item in gridded if isinstance(item, Ensemble)][-1:]:
             if lost := ", ".join(self.algorithms.restore(ensemble)):
@@ -262,6 +287,7 @@ class MainWindow(QMainWindow):
         for action in (self.menus.pick, self.menus.add_view, self.menus.close_view):
             action.setEnabled(started)
         self.setWindowTitle(f"{self.workspace.name}[*] – GeoConn")
+        self.menus.follow_history(self.workspace.history)
         self.setWindowModified(self.workspace.modified)
 
     def _add_and_show(self, item: Item) -> None:

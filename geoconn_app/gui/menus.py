@@ -9,7 +9,8 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox, QToolBar
 
 from geoconn_app.gui import theme
-from geoconn_app.gui.widgets import caption
+from geoconn_app.gui.widgets import caption, tooltip
+from geoconn_app.model.history import History
 
 if TYPE_CHECKING:
     from geoconn_app.gui.main_window import MainWindow
@@ -19,15 +20,23 @@ class Menus:
     def __init__(self, window: "MainWindow") -> None:
         self._window = window
         self._add_file_menu(window.menuBar().addMenu("&File"))
+        self._add_edit_menu(window.menuBar().addMenu("&Edit"))
         self._add_view_menu(window.menuBar().addMenu("&View"))
         _add(window.menuBar().addMenu("&Help"), "&About GeoConn", self._about)
         self.toolbar = QToolBar("Tools", movable=False, iconSize=QSize(18, 18))
         self.toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.toolbar.toggleViewAction().setVisible(False)
-        for actions in ((self.open, self.save), (self.import_data, self.new_grid, self.place_sections), (self.pick,)):
+        for actions in (
+            (self.open, self.save),
+            (self.undo, self.redo),
+            (self.import_data, self.new_grid, self.place_sections),
+            (self.pick,),
+        ):
             if self.toolbar.actions():
                 self.toolbar.addSeparator()
             self.toolbar.addActions(actions)
+        for action in (self.undo, self.redo):
+            action.setPriority(QAction.Priority.LowPriority)  # Shown as an icon alone.
         window.addToolBar(self.toolbar)
 
     def _add_file_menu(self, menu: QMenu) -> None:
@@ -45,6 +54,18 @@ class Menus:
         self.place_sections = _add(menu, "&Place sections…", window.ask_for_sections, icon="fence")
         menu.addSeparator()
         _add(menu, "&Quit", window.close, "Ctrl+Q")
+
+    def follow_history(self, history: History) -> None:
+        for action, verb, step in ((self.undo, "Undo", history.undoing), (self.redo, "Redo", history.redoing)):
+            action.setText(f"&{verb} {caption(step)}".strip())
+            action.setToolTip(tooltip(f"{verb} {step}"))
+            action.setEnabled(bool(step))
+
+    def _add_edit_menu(self, menu: QMenu) -> None:
+        window = self._window
+        self.undo = _add(menu, "&Undo", lambda: window.show_edit(window.workspace.history.undo()), "Ctrl+Z", "undo")
+        self.redo = _add(menu, "&Redo", lambda: window.show_edit(window.workspace.history.redo()), "", "redo")
+        self.redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
 
     def _add_view_menu(self, menu: QMenu) -> None:
         window, views = self._window, self._window.views

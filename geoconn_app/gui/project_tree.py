@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QAbstractItemView, QMenu, QTreeWidget, QTreeWidget
 
 from geoconn_app.engine.contract import Algorithm, Analysis
 from geoconn_app.engine.options import describe
-from geoconn_app.gui import dialogs, theme
+from geoconn_app.gui import theme
 from geoconn_app.gui.viewer.subject import CURVES, fence_of
 from geoconn_app.gui.widgets import caption, tooltip
 from geoconn_app.gui.workspace import Workspace
@@ -17,9 +17,13 @@ from geoconn_app.model.constraints import Constraints
 from geoconn_app.model.curves import CurveSet
 from geoconn_app.model.datasets import Dataset, Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
-from geoconn_app.model.item import Item
+from geoconn_app.model.item import Item, Report
 from geoconn_app.model.maps import ensemble_maps
 from geoconn_app.model.project import FOLDERS, Change
+
+#: The layer under which an ensemble's own charts are listed.
+CHARTS = "Charts"
+_LAYER_ICONS = {"": "animation-outline", CURVES: "vector-curve", CHARTS: "chart-line"}
 
 
 class ProjectTree(QTreeWidget):
@@ -27,6 +31,7 @@ class ProjectTree(QTreeWidget):
 
     chosen = Signal(object, str)
     export_asked = Signal(object, str)
+    deleted = Signal(str)
     resume_asked = Signal(object)
     image_asked = Signal(object)
     analysis_asked = Signal(object, object, str)
@@ -60,7 +65,7 @@ class ProjectTree(QTreeWidget):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         node = self.currentItem()
         if event.key() == Qt.Key.Key_Delete and (item := self._item_of(node)) is not None and not _layer(node):
-            self._confirm_delete(item)
+            self._delete(item)
         else:
             super().keyPressEvent(event)
 
@@ -89,6 +94,7 @@ class ProjectTree(QTreeWidget):
                 return
             if change == "added":
                 self._add(item)
+            self._list_layers(item)
             self._nodes[item].setText(0, item.name)
             self._nodes[item].setToolTip(0, tooltip(item.name))
 
@@ -96,13 +102,22 @@ class ProjectTree(QTreeWidget):
         node = self._nodes[item] = QTreeWidgetItem(self._folders[self._workspace.project.folder_of(item)])
         node.setIcon(0, theme.icon(_icon_name(item)))
         node.setFlags(node.flags() | Qt.ItemFlag.ItemIsEditable)
-        for layer in _layers(item):
-            child = QTreeWidgetItem(node, [layer or "Realizations"])
-            child.setData(0, Qt.ItemDataRole.UserRole, layer)
-            child.setIcon(
-                0, theme.icon({"": "animation-outline", CURVES: "vector-curve"}.get(layer, "gradient-horizontal"))
-            )
+        self._list_layers(item)
         node.setExpanded(node.childCount() < 12)
+
+    def _list_layers(self, item: Item) -> None:
+        node, layers = self._nodes[item], _layers(item)
+        if layers == [_layer(child) for child in _children(node)]:
+            return
+        for child in _children(node):
+            if _layer(child) not in layers:
+                node.removeChild(child)
+        listed = [_layer(child) for child in _children(node)]
+        for place, layer in enumerate(layers):
+            if layer not in listed:
+                node.insertChild(place, child := QTreeWidgetItem([layer or "Realizations"]))
+                child.setData(0, Qt.ItemDataRole.UserRole, layer)
+                child.setIcon(0, theme.icon(_LAYER_ICONS.get(layer, "gradient-horizontal")))
 
     def _item_of(self, node: QTreeWidgetItem | None) -> Item | None:
         if node is None:
@@ -130,9 +145,10 @@ class ProjectTree(QTreeWidget):
             actions.append(("pencil-outline", "Rename", lambda: self.editItem(self._nodes[item])))
         if isinstance(item, Ensemble) and item.is_unfinished:
             actions.append(("play", "Resume the run", lambda: self.resume_asked.emit(item)))
-        actions.append(("export", "Export…", lambda: self.export_asked.emit(item, layer)))
+        charts = Report(name=item.name, charts=item.charts) if isinstance(item, Ensemble) and layer == CHARTS else None
+        actions.append(("export", "Export…", lambda: self.export_asked.emit(charts or item, "" if charts else layer)))
         if not layer:
-            actions.append(("delete-outline", "Delete", lambda: self._confirm_delete(item)))
+            actions.append(("delete-outline", "Delete", lambda: self._delete(item)))
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._offer_analyses(menu, item, layer)
@@ -160,10 +176,9 @@ class ProjectTree(QTreeWidget):
             menu.addMenu(further)
             menu.addSeparator()
 
-    def _confirm_delete(self, item: Item) -> None:
-        project = self._workspace.project
-        question = f"Delete “{item.name}” from the project? This cannot be undone."
-        dialogs.ask(self.window(), "Delete", question, {dialogs.Button.Yes: lambda: project.remove(item)})
+    def _delete(self, item: Item) -> None:
+        self._workspace.project.remove(item)
+        self.deleted.emit(item.name)
 
 
 def needs_point(analysis: Algorithm) -> bool:
@@ -180,7 +195,7 @@ def _layer(node: QTreeWidgetItem | None) -> str:
 
 def _layers(item: Item) -> list[str]:
     if isinstance(item, Ensemble):
-        return ["", *([CURVES] if item.has_curves else []), *ensemble_maps(item)]
+        return ["", *([CURVES] if item.has_curves else []), *ensemble_maps(item), *([CHARTS] if item.charts else [])]
     several = isinstance(item, Dataset) and len(item.properties) > 1
     return [each.name for each in item.properties] if isinstance(item, Dataset) and several else []
 

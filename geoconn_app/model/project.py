@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from itertools import count
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from geoconn_app.model.constraints import Constraints
 from geoconn_app.model.curves import CurveSet
@@ -17,10 +17,14 @@ Listener: TypeAlias = Callable[[Change, Item], None]
 
 
 class Project:
-    """Items in the order they were added. `revision` grows with every edit."""
+    """Items in the order they were added. `revision` grows with every edit.
+
+    `views` are JSON values that the window reads and writes.
+    """
 
     def __init__(self) -> None:
         self.revision = 0
+        self.views: list[dict[str, Any]] = []
         self._folders: dict[Item, Folder] = {}
         self._listeners: list[Listener] = []
 

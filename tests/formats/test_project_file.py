@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from dataclasses import asdict
 from pathlib import Path
 
@@ -82,3 +84,29 @@ def test_a_project_of_format_version_1_opens():
     assert (ensemble.values[:, 0, [10, 12, 1], [3, 20, 2]] == [1, 1, 0]).all()
     assert all(ensemble.values[n].ravel()[each.paths[0].cells].all() for n, each in enumerate(ensemble.realizations))
     assert (len(ensemble), ensemble.provenance.seed) == (2, 7)
+
+
+def test_a_process_killed_during_a_save_leaves_the_previous_file(project, tmp_path):
+    path = tmp_path / "work.geoconn"
+    gc.save_project(project, path)
+    before = path.read_bytes()
+    script = (
+        "import os, sys, geoconn_app as gc\n"
+        "gc.save_project(gc.load_project(sys.argv[1]), sys.argv[1], lambda done: done > 0.5 and os._exit(9))"
+    )
+    assert subprocess.run([sys.executable, "-c", script, path], check=False).returncode == 9
+    assert path.read_bytes() == before
+    assert len(gc.load_project(path)) == len(project)
+
+
+def test_a_read_only_folder_leaves_the_previous_file(project, tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError(13, "")
+
+    path = tmp_path / "work.geoconn"
+    gc.save_project(project, path)
+    before = path.read_bytes()
+    monkeypatch.setattr(Path, "touch", refuse)  # Permissions would not stop a test that runs as root.
+    with pytest.raises(gc.GeoConnError, match=r"Permission denied\. Choose another place"):
+        gc.save_project(project, path)
+    assert path.read_bytes() == before

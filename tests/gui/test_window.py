@@ -35,7 +35,6 @@ def test_drop_rename_export_and_delete(user, tmp_path):
     user.right_click(image, "Export…")
     assert np.array_equal(np.load(tmp_path / "out.npy").squeeze(), image.values[0])
     user.right_click(image, "Delete")
-    user.answer("Yes")
     assert user.window.start_page.isVisible()
 
 

@@ -153,7 +153,7 @@ class ViewArea(QWidget):
 
     def _share_slices(self) -> None:
         for panel in self.panels:
-            panel.slices.copy(self.slices)
+            panel.slices.place(self.slices.slices)
 
     def _share_camera(self, camera: Camera | None) -> None:
         source = next((panel for panel in self.panels if panel.canvas is self.sender()), None)

@@ -26,7 +26,8 @@ class Canvas(QVTKRenderWindowInteractor):
         super().__init__()
         self.scene: Scene | None = None
         self.camera: Camera | None = None
-        self._framed = True
+        self.framed = True
+        self.next_camera: Camera | None = None
         self._pressed_at: QPointF | None = None
         self._dragging = False
         self._renderer = vtkRenderer()
@@ -48,15 +49,17 @@ class Canvas(QVTKRenderWindowInteractor):
             self._renderer.AddActor(actor)
         if scene and (before is None or before.subject.grid != scene.subject.grid):
             self.frame_grid()
+        if scene and self.next_camera is not None:
+            self.camera, self.framed, self.next_camera = self.next_camera, False, None
         self._refresh()
 
     def frame_grid(self) -> None:
         if self.scene is not None:
             self.look_from(Camera.framing(self.scene.subject.grid, self.pixels, self.overlay.with_axes))
-            self._framed = True
+            self.framed = True
 
     def look_from(self, camera: Camera) -> None:
-        self.camera, self._framed = camera, False
+        self.camera, self.framed = camera, False
         self._refresh()
 
     def cell_at(self, pixel: QPointF) -> Cell | None:
@@ -73,7 +76,7 @@ class Canvas(QVTKRenderWindowInteractor):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.overlay.resize(event.size())
-        if self._framed:
+        if self.framed:
             self.frame_grid()
         super().resizeEvent(event)
 

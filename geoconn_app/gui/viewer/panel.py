@@ -1,6 +1,7 @@
 """One view with its controls."""
 
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
@@ -81,6 +82,28 @@ class ViewPanel(QWidget):
             self.display(subject)
         self._geobody = target.geobody
         self.stepper.slider.setValue(target.realization or 0)
+        self.refresh()
+
+    def settings(self) -> dict[str, Any]:
+        """The controls as JSON values, which `apply` takes."""
+        return {
+            "mode": self._mode,
+            "facies": list(self._facies),
+            "slices": list(self.slices.slices),
+            "realization": self.stepper.slider.value(),
+            "cutoff": self.cutoff.value(),
+            "paths": self.paths.isChecked(),
+            "others": self.others.isChecked(),
+        }
+
+    def apply(self, settings: dict[str, Any]) -> None:
+        self._mode = settings["mode"] if self._offers(settings["mode"]) else self._mode
+        self._facies = tuple(settings["facies"])
+        self.slices.place(settings["slices"])
+        self.stepper.slider.setValue(settings["realization"])
+        self.cutoff.setValue(settings["cutoff"])
+        self.paths.setChecked(settings["paths"])
+        self.others.setChecked(settings["others"])
         self.refresh()
 
     def overlay_wells(self, wells: PointSet | None) -> None:

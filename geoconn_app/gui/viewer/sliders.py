@@ -1,5 +1,7 @@
 """The sliders under a view: through the realizations, and of the slices."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QSlider, QWidget
 
@@ -76,8 +78,8 @@ class SliceSliders(QWidget):
         pairs = zip(self.switches, self.sliders, strict=True)
         return tuple(control.value() if switch.isChecked() else None for switch, control in pairs)
 
-    def copy(self, other: "SliceSliders") -> None:
-        for switch, control, index in zip(self.switches, self.sliders, other.slices, strict=True):
+    def place(self, slices: Sequence[int | None]) -> None:
+        for switch, control, index in zip(self.switches, self.sliders, slices, strict=True):
             switch.setChecked(index is not None)
             control.setValue(control.value() if index is None else index)
 
