@@ -64,9 +64,9 @@ def well_row(name, settings, count):
     ground = gc.run("channels", **settings | {"realizations": 1, "seed": 1})
     data = gc.run("sample-wells", input=ground, count=count, seed=2)
     asked = settings | {"hard_data": data, "realizations": 10, "seed": 3, "workers": 1}
-    result, seconds = processor_timed(partial(gc.run, "channels", **asked))
+    result, seconds = gc.run("channels", **asked), seconds_each("channels", asked, 5)
     missed, sand = len(result.figures["wells_not_honoured"]), result.figures["proportions"]["1"]
-    return name, count, int(data.values.sum()), missed, settings["proportion"], sand, round(100 * seconds)
+    return name, count, int(data.values.sum()), missed, settings["proportion"], sand, round(1000 * seconds)
 
 
 def bends():

@@ -27,6 +27,7 @@ _LEGEND = Legend.of_codes((0, 1), ("Shale", "Channel"))
 #: A sketch has at most this many cells, and is given up after this many tries at a channel.
 _SKETCH_CELLS, _SKETCH_TRIES = 500_000, 3000
 _CHARTED = 50
+_LOOPING = 70
 
 
 def _setting(parameters: ChannelParameters) -> Setting:
@@ -48,6 +49,10 @@ def _setting(parameters: ChannelParameters) -> Setting:
 
 def _tight_bends(parameters: ChannelParameters, style: Style) -> list[str]:
     bend_range, deviation = parameters.bends(style.width)
+    if deviation > _LOOPING:
+        return [
+            f"Above {_LOOPING}°, many bends would close into loops and are drawn again, so azimuths will vary less."
+        ]
     usual_curvature = np.radians(deviation) * (np.pi if parameters.periodic else np.sqrt(6)) / bend_range
     if usual_curvature * style.width * TIGHTEST_BEND < 0.7:
         return []

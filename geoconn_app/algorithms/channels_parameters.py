@@ -169,7 +169,7 @@ class ChannelParameters(SimulationParameters):
         plan = Grid((*grid.shape[:2], 1), grid.origin, grid.spacing)
         if self.azimuth_map is None and self.width_map is None:
             count = _LATTICE if self.is_fan or self.far_width else 1
-            plan = Grid((count, count, 1), grid.origin, size / count)
+            plan = Grid((count, count, 1), grid.origin, (size / count).tolist())
         apex = np.full(2, np.nan)
         if self.is_fan:
             apex = np.array(apex_on(plan, self.apex)[:2])

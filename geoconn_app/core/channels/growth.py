@@ -16,6 +16,8 @@ TIGHTEST_BEND = 1.0
 _RETREATS = 30
 #: Two limbs of a meander keep their centrelines this many widths apart.
 _NECK = 1.3
+#: A tip that passes a sand well within this many radii steps back for it, this many times at most.
+_NEAR_MISS, _SECOND_CHANCES = 4.0, 16
 
 
 class Seed(NamedTuple):
@@ -30,12 +32,14 @@ class Seed(NamedTuple):
 
 
 class Surroundings(NamedTuple):
-    """`shale` has rows of x, y, z, sorted by x. `axes` is a map of the area, above zero along earlier channels.
+    """`shale`, and the `sand` that tips should try to take in, have rows of x, y, z, sorted by x.
 
-    An upstream tip ends on those, as a branch. With `apart`, a downstream tip may not cross them.
+    `axes` is a map of the area, above zero along earlier channels. An upstream tip ends on those, as a branch.
+    With `apart`, a downstream tip may not cross them.
     """
 
     shale: Array
+    sand: Array
     axes: Array
     apart: bool
 
@@ -106,9 +110,11 @@ def _grow_tip(
         _advance(style, seed, course, new, way)
         x, y = course.line[new, 0], course.line[new, 1]
         meets = _on_axis(around.axes, style.trends.size, x, y)
-        crosses = meets and way > 0 and around.apart
-        if crosses or _covers_shale(course, min(new, new - way), seed, around.shale) or _closes(course, new, way, tail):
-            here, in_all = here + 1, in_all + 1
+        start = min(new, new - way)
+        blocked = meets and way > 0 and around.apart
+        blocked = blocked or _covers_shale(course, start, seed, around.shale) or _closes(course, new, way, tail)
+        if blocked or (here < _SECOND_CHANCES and furthest > 8 and _misses_sand(course, start, seed, around.sand)):
+            here, in_all = here + 1, in_all + blocked
             if here > _RETREATS or in_all > 10 * _RETREATS * (1 + furthest / 1000) or furthest < 2 < here:
                 return -1
             # A smooth series leaves one step almost no freedom, so the tip goes back further each time.
@@ -190,13 +196,35 @@ def _on_axis(axes: Array, size: Array, x: float, y: float) -> bool:
 
 
 @inlined
-def _covers_shale(course: _Course, start: int, seed: Seed, shale: Array) -> bool:
-    west, east = span(course.line, course.radii, start, 0)
-    low, high = 0, len(shale)
+def _first_east_of(wells: Array, x: float) -> int:
+    low, high = 0, len(wells)
     while low < high:
         half = (low + high) // 2
-        low, high = (half + 1, high) if shale[half, 0] < west else (low, half)
-    for well in range(low, len(shale)):
+        low, high = (half + 1, high) if wells[half, 0] < x else (low, half)
+    return low
+
+
+@inlined
+def _misses_sand(course: _Course, start: int, seed: Seed, sand: Array) -> bool:
+    """Whether a well at the channel's depth lies abeam of a segment, just outside its banks."""
+    line, reach = course.line, _NEAR_MISS * course.radii[start]
+    dx, dy = line[start + 1, 0] - line[start, 0], line[start + 1, 1] - line[start, 1]
+    for well in range(_first_east_of(sand, line[start, 0] - reach), len(sand)):
+        east, north = sand[well, 0] - line[start, 0], sand[well, 1] - line[start, 1]
+        if east > reach:
+            break
+        abeam = 0 <= east * dx + north * dy < dx * dx + dy * dy
+        if abeam and 0 <= seed.top - sand[well, 2] < seed.thickness / 2:
+            inward = inwardness(line, course.radii, start, sand[well, 0], sand[well, 1])
+            if 1 - _NEAR_MISS**2 < inward <= 0:
+                return True
+    return False
+
+
+@inlined
+def _covers_shale(course: _Course, start: int, seed: Seed, shale: Array) -> bool:
+    west, east = span(course.line, course.radii, start, 0)
+    for well in range(_first_east_of(shale, west), len(shale)):
         if shale[well, 0] > east:
             break
         depth = (seed.top - shale[well, 2]) / seed.thickness

@@ -23,7 +23,7 @@ _OVERSHOOTS = 6
 _CLOSE_ENOUGH = 0.003
 #: Steps of this share of the way across the flow keep channels from bunching, and favour no place.
 _GOLDEN_STEP = 0.618
-_NO_AXES = np.zeros((1, 1))
+_NO_AXES, _NO_WELLS = np.zeros((1, 1)), np.zeros((0, 3))
 
 
 class Wells(NamedTuple):
@@ -58,13 +58,18 @@ class Network:
 
 
 def covered_wells(ribbon: Ribbon, sand: Array) -> Array:
-    return ribbon.covers(sand.reshape(-1, 3)).reshape(-1, 2).all(axis=1)
+    covered = ribbon.covers(sand.reshape(-1, 3))
+    return covered[::2] & covered[1::2]
+
+
+def _by_x(points: Array) -> Array:
+    return points[np.argsort(points[:, 0], kind="stable")]
 
 
 class _Laying:
     def __init__(self, network: Network, wells: Wells, rng: np.random.Generator, tick: Tick) -> None:
         self._network, self._rng, self._tick = network, rng, tick
-        self._shale = wells.shale[np.argsort(wells.shale[:, 0], kind="stable")]
+        self._shale = _by_x(wells.shale)
         # From the top down, so that a channel's top meets that of the sand.
         shuffled = rng.permutation(wells.sand)
         self._waiting = shuffled[np.argsort(-shuffled[:, 0, 2], kind="stable")]
@@ -104,18 +109,19 @@ class _Laying:
         return len(self.ribbons) / count if count else self._filled / len(self.sand) / self._network.proportion
 
     def _gain(self, cells: Array) -> int:
-        return len(cells) - np.count_nonzero(self.sand[cells])
+        return len(cells) - int(np.count_nonzero(self.sand[cells]))
 
     def _through_first_well(self, tries: int) -> Ribbon | None:
         crowded = not self.ribbons or self._done * (1 + len(self._waiting) / len(self.ribbons)) > 1
         wanted = _CANDIDATES if crowded and len(self._waiting) > 1 else 1
         room = self._room(self._waiting[0])
+        others = _by_x(self._waiting[1:, 0]) if crowded else _NO_WELLS
         for rung, scale in enumerate(_SCALES):
             found: list[tuple[int, Ribbon]] = []
             for _ in range(tries):
-                ribbon = self._grow(self._seed_at(self._waiting[0], room, scale), apart=rung == 0)
+                ribbon = self._grow(self._seed_at(self._waiting[0], room, scale), others, apart=rung == 0)
                 if ribbon is not None and (covered := covered_wells(ribbon, self._waiting))[0]:
-                    found.append((np.count_nonzero(covered), ribbon))
+                    found.append((int(covered.sum()), ribbon))
                     if len(found) == wanted:
                         break
             if found:
@@ -148,7 +154,7 @@ class _Laying:
                 level = np.argmin(self._level_counts + (1 + rung) * self._rng.random(len(network.tops)))
                 x, y = self._free_place(int(level))
                 seed = Seed(x, y, 0.0, float(network.tops[level]), network.thickness, scale)
-                if (ribbon := self._grow(seed, apart=rung == 0)) is not None:
+                if (ribbon := self._grow(seed, _NO_WELLS, apart=rung == 0)) is not None:
                     cells = network.cells_of(ribbon)
                     if self._gain(cells) or (network.count and len(cells)):
                         return ribbon, cells
@@ -168,9 +174,9 @@ class _Laying:
         places = offset + np.outer(rng.uniform(-1, 1, 32), along * (np.abs(along) @ half))
         return size / 2 + places[np.argmax((np.abs(places) < half).all(axis=1))]
 
-    def _grow(self, seed: Seed, apart: bool) -> Ribbon | None:
+    def _grow(self, seed: Seed, sand: Array, apart: bool) -> Ribbon | None:
         self._tick(min(self._done, 1))
-        around = Surroundings(self._shale, self._axes.get(seed.top, _NO_AXES), apart)
+        around = Surroundings(self._shale, sand, self._axes.get(seed.top, _NO_AXES), apart)
         return grow(self._network.style, seed, around, self._rng)
 
     def _add(self, ribbon: Ribbon, cells: Array) -> None:
