@@ -15,6 +15,7 @@ from typing import Any
 
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine import inputs, provenance, registry, runner
+from geoconn_app.engine.history_files import export_history
 from geoconn_app.engine.progress import Cancelled, Progress
 from geoconn_app.formats import writing
 from geoconn_app.formats.files import read
@@ -35,6 +36,7 @@ __all__ = [
     "PointSet",
     "Progress",
     "Project",
+    "export_history",
     "list_algorithms",
     "load_project",
     "read",

@@ -27,7 +27,7 @@ def _compute(parameters: MapParameters, progress: Progress) -> Image:
 ALGORITHM = Analysis(
     name="ensemble-maps",
     title="Ensemble maps",
-    summary="Map each facies' probability (E-type), the variance and how often paths pass each cell.",
+    summary="Map each facies' probability (E-type), the variance, the likeliest facies, the entropy and the paths.",
     parameters=MapParameters,
     compute=_compute,
     preview=lambda parameters: Preview(parameters.input.legend),

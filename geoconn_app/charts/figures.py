@@ -47,7 +47,7 @@ def draw_chart(figure: Figure | SubFigure, chart: Chart, inks: Inks, legend_belo
     """No text is read as mathematics."""
     axes = figure.add_subplot(polar=chart.polar, facecolor=inks.paper)
     bars = [series for series in chart.series if series.style == "bars"]
-    handles = [_draw(axes, series, number, bars, chart.polar) for number, series in enumerate(chart.series)]
+    handles = [_draw(axes, series, number, bars, chart) for number, series in enumerate(chart.series)]
     _scale(axes, chart)
     _dress(axes, chart, inks)
     named = [(handle, series.label) for handle, series in zip(handles, chart.series, strict=True) if series.label]
@@ -84,16 +84,20 @@ def _scale(axes: Axes, chart: Chart) -> None:
         axes.set_xticks(range(len(names)), names, rotation=30 * turned, parse_math=False)
 
 
-def _draw(axes: Axes, series: Series, number: int, bars: list[Series], polar: bool) -> Artist:
+def _draw(axes: Axes, series: Series, number: int, bars: list[Series], chart: Chart) -> Artist:
     turn, hue = divmod(number, len(_COLOURS))
-    colour, x = _COLOURS[hue], np.radians(series.x) if polar else np.asarray(series.x, np.float64)
+    colour = series.colour or _COLOURS[hue]
+    x = np.radians(series.x) if chart.polar else np.asarray(series.x, np.float64)
     if series.style == "bars":
         return _draw_bars(axes, series, x, colour, bars)
     if series.low is not None and series.high is not None:
-        axes.fill_between(x, series.low, series.high, color=colour, alpha=0.22, linewidth=0)
+        (axes.fill_betweenx if chart.upright else axes.fill_between)(
+            x, series.low, series.high, color=colour, alpha=0.22, linewidth=0
+        )
     if series.style == "dots":
         return axes.plot(x, series.y, "o", color=colour, markersize=3 if len(x) > 1 else 6)[0]
-    return axes.plot(x, series.y, color=colour, linestyle=_DASHES[turn % len(_DASHES)], linewidth=1.5)[0]
+    points = (series.y, x) if chart.upright else (x, series.y)
+    return axes.plot(*points, color=colour, linestyle=_DASHES[turn % len(_DASHES)], linewidth=1.5)[0]
 
 
 def _draw_bars(axes: Axes, series: Series, x: Array, colour: str, bars: list[Series]) -> Artist:
@@ -110,8 +114,9 @@ def _draw_bars(axes: Axes, series: Series, x: Array, colour: str, bars: list[Ser
 def _dress(axes: Any, chart: Chart, inks: Inks) -> None:
     plain = {"color": inks.text, "fontsize": _POINTS, "parse_math": False}
     axes.set_title(chart.title, loc="center" if chart.polar else "left", fontweight="bold", pad=4, **plain)
-    axes.set_xlabel(chart.x_label, labelpad=2, **plain)
-    axes.set_ylabel(textwrap.fill(chart.y_label, 28), labelpad=24 if chart.polar else 3, **plain)
+    across, up = (chart.y_label, chart.x_label) if chart.upright else (chart.x_label, chart.y_label)
+    axes.set_xlabel(across, labelpad=2, **plain)
+    axes.set_ylabel(textwrap.fill(up, 28), labelpad=24 if chart.polar else 3, **plain)
     axes.tick_params(which="both", color=inks.lines, labelcolor=inks.text, labelsize=_POINTS - 1, pad=1)
     for axis in (axes.xaxis, axes.yaxis):
         axis.get_offset_text().set(color=inks.text, fontsize=_POINTS - 1)

@@ -1,6 +1,6 @@
 """What a plugin is: a parameter model and one or two functions."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -110,6 +110,7 @@ class Algorithm:
     """`name` is the command-line spelling, `summary` one sentence on what the algorithm is for.
 
     `warmups` gives the settings of tiny runs that between them compile all its kernels.
+    `presets` are named settings that its form offers, and `page` is its page of the manual.
     """
 
     name: str
@@ -118,6 +119,8 @@ class Algorithm:
     parameters: type[Parameters]
     preview: Callable[[Any], Preview] | None = field(default=None, repr=False)
     warmups: Callable[[], list[dict[str, Any]]] | None = field(default=None, repr=False)
+    presets: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, repr=False, hash=False)
+    page: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,6 +129,7 @@ class Analysis(Algorithm):
 
     compute: Callable[[Any, Progress], Item]
     one_click: bool = False
+    prepares_data: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,6 +160,8 @@ class Conditioner(Algorithm):
             title=f"{self.title} ({simulator.title})",
             summary=self.summary,
             parameters=both,
+            presets={**simulator.presets, **self.presets},
+            page=self.page,
             preview=lambda parameters: self.preview_with(simulator, parameters),
             setting=lambda parameters: self.setting(simulator, parameters),
             prepare=lambda parameters, setting, progress: self.prepare(simulator, parameters, setting, progress),

@@ -43,7 +43,7 @@ def _expect(value: Any, *kinds: type[Any]) -> Any:
                 f"“{item.name}” has {len(item)} realizations, and one is needed here. Pick it by its property's "
                 "name, as in FILE::facies__real0, or in Python as ensemble[0]."
             )
-        return item.as_image()
+        return replace(item.as_image(), id=item.id)
     if not isinstance(item, kinds):
         needed = " or ".join(_WORDS[kind] for kind in kinds)
         raise GeoConnError(f"This needs {needed}, but “{item.name}” is {_WORDS.get(type(item), 'something else')}.")
@@ -117,6 +117,7 @@ HardDataInput = Annotated[
 ]
 Probabilities = Annotated[Image | PointSet, PlainValidator(_probabilities), Shown("properties", "FILE")]
 FaciesSource = Annotated[Image | Ensemble, PlainValidator(_source), Shown("source", "FILE")]
+WholeImage = Annotated[Image, PlainValidator(lambda value: _expect(value, Image)), Shown("properties", "FILE")]
 Source = Annotated[Image | Ensemble, PlainValidator(_any_source), Shown("values", "FILE")]
 Sources = Annotated[tuple[Image | Ensemble, ...], PlainValidator(_sources), Shown("sources", "FILE")]
 EnsembleInput = Annotated[Ensemble, PlainValidator(_ensemble), Shown("ensemble", "FILE")]

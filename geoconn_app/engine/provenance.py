@@ -10,8 +10,11 @@ import numpy as np
 
 from geoconn_app.engine.options import Parameters, values_of
 from geoconn_app.model.constraints import Constraints
+from geoconn_app.model.datasets import Dataset
+from geoconn_app.model.ensemble import Ensemble, Realization
+from geoconn_app.model.facies import Facies
 from geoconn_app.model.grid import Grid
-from geoconn_app.model.item import Item, Provenance
+from geoconn_app.model.item import Item, Provenance, Use
 
 VERSION = version("geoconn")
 #: Settings that say where the work is done, and change no result.
@@ -32,17 +35,33 @@ def record(algorithm: str, parameters: Parameters, seconds: float) -> Provenance
         if isinstance(value, Grid):
             settings = {"origin": list(value.origin), "spacing": list(value.spacing)} | settings
         if isinstance(value, Constraints):
-            for group in value.groups:
+            for group in filter(lambda each: each.ends, value.groups):
                 settings.setdefault("connect" if group.connected else "disconnect", []).append(group.spelling)
-    return Provenance(algorithm, settings, inputs, settings.pop("seed", None), VERSION, seconds)
+    items = {name: value if isinstance(value, tuple) else (value,) for name, value in values.items()}
+    uses = {name: list(map(_use, own)) for name, own in items.items() if own and isinstance(own[0], Item)}
+    return Provenance(algorithm, settings, inputs, settings.pop("seed", None), VERSION, seconds, uses)
+
+
+def digest_of(item: Item) -> str:
+    """Changes with the item's data, but not with its name or colours. Realizations are only ever added to."""
+    return str(len(item)) if isinstance(item, Ensemble) else _digest(item)
+
+
+def _use(item: Item) -> Use:
+    names = [each.name for each in item.properties] if isinstance(item, Dataset) else []
+    return Use(item.id, names[0] if len(names) == 1 else "", digest_of(item))
 
 
 def fingerprint(algorithm: str, parameters: Parameters) -> str:
     """Equal for two runs just if their realizations of the same number are."""
-    digest = hashlib.sha256(f"{algorithm} {VERSION}".encode())
-    for part in _content(_telling(parameters) | {"realizations": None}):
+    return _digest([algorithm, VERSION, _telling(parameters) | {"realizations": None}])
+
+
+def _digest(value: Any) -> str:
+    digest = hashlib.sha256()
+    for part in _content(value):
         digest.update(part)
-    return digest.hexdigest()
+    return digest.hexdigest()[:32]
 
 
 def _telling(parameters: Parameters) -> dict[str, Any]:
@@ -51,6 +70,8 @@ def _telling(parameters: Parameters) -> dict[str, Any]:
 
 def _content(value: Any) -> Iterator[bytes]:
     """All that an input holds, but not what it is called or how it was made."""
+    if isinstance(value, Facies | Realization):
+        value = value.code if isinstance(value, Facies) else value.curves
     if is_dataclass(value):
         incidental = {each.name for each in fields(Item)} if isinstance(value, Item) else ()
         value = {each.name: getattr(value, each.name) for each in fields(value) if each.name not in incidental}

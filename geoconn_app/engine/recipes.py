@@ -14,6 +14,7 @@ from geoconn_app.engine.runner import run_named
 from geoconn_app.engine.simulation import Placement
 from geoconn_app.engine.spellings import ConnectedGroups, DisconnectedGroups
 from geoconn_app.formats import files, writing
+from geoconn_app.formats.project_file import load_project
 from geoconn_app.formats.text import decode
 from geoconn_app.model.constraints import Constraints, labelled
 from geoconn_app.model.datasets import Dataset, Image
@@ -97,6 +98,7 @@ def _run_steps(recipe: Recipe, steps: tuple[Step, ...], progress: Progress) -> d
     for number, step in enumerate(steps, 1):
         try:
             values = _resolve(recipe, step, made)
+            values |= {"item": values.get("name")} if "project" in values else {}
             name, out = str(values.pop("name", f"Step {number}")), values.pop("out", None)
             if name in made:
                 raise GeoConnError(f"An earlier step is named “{name}” too. Rename one.")
@@ -115,7 +117,7 @@ def _run_steps(recipe: Recipe, steps: tuple[Step, ...], progress: Progress) -> d
 
 def _as_input(item: Item) -> Item:
     """A single realization serves later steps as an image."""
-    return item.as_image() if isinstance(item, Ensemble) and len(item) == 1 else item
+    return item.as_image() if isinstance(item, Ensemble) and len(item) == 1 and not item.has_curves else item
 
 
 def _run_step(values: Step, progress: Progress) -> Item:
@@ -123,6 +125,10 @@ def _run_step(values: Step, progress: Progress) -> Item:
         return run_named(str(values.pop("algorithm")), values, progress)
     if values.keys() == {"file"}:
         return files.read(values["file"])
+    if values.keys() == {"project", "item"}:
+        if items := [item for item in load_project(values["project"], progress.tick) if item.name == values["item"]]:
+            return items[0]
+        raise GeoConnError(f"{Path(values['project']).name} has no item named “{values['item']}”.")
     if "grid" in values:
         grid = validate(_GridStep, values)
         return Image(grid.placed(grid.grid))
@@ -135,7 +141,7 @@ def _run_step(values: Step, progress: Progress) -> Item:
 def _resolve(recipe: Recipe, step: Step, made: dict[str, Item]) -> Step:
     """The step with its `@references` and file names replaced by what they stand for."""
     values = {key.replace("-", "_"): value for key, value in step.items()}
-    kinds = {"file": "data", "grid": "grid"}
+    kinds = {"file": "data", "project": "path", "grid": "grid"}
     if "algorithm" in values:
         algorithm = installed().find(f"{values['algorithm']} {values.get('simulator', '')}")
         kinds = {option.name: option.kind for option in describe(algorithm.parameters)}

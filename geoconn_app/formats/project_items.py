@@ -17,7 +17,7 @@ from geoconn_app.model.datasets import Dataset, Image, PointSet
 from geoconn_app.model.ensemble import Ensemble, Path, Realization
 from geoconn_app.model.facies import Facies, Legend
 from geoconn_app.model.grid import Grid
-from geoconn_app.model.item import Item, Provenance, Report
+from geoconn_app.model.item import Item, Provenance, Report, Use
 from geoconn_app.model.packed import Packed, SharedFile, stream_of
 from geoconn_app.model.properties import Property
 
@@ -57,7 +57,7 @@ def read_item(group: h5py.Group, source: SharedFile, tick: Tick) -> Item:
     """`source` is the file of `group`, from which large ensembles are read when they are looked at."""
     record = json.loads(group["record"][()])
     common = {key: record[key] for key in ("id", "name", "figures", "notices")} | results_of(record)
-    common["provenance"] = record["provenance"] and Provenance(**record["provenance"])
+    common["provenance"] = record["provenance"] and _provenance(record["provenance"])
     properties = [
         Property(each["name"], group[f"properties/{n}"][()], each["scale"], _legend(each["legend"]))
         for n, each in enumerate(record.get("properties", ()))
@@ -77,6 +77,11 @@ def read_item(group: h5py.Group, source: SharedFile, tick: Tick) -> Item:
         case "Ensemble":
             return _read_ensemble(group, record, source, tick, groups=groups, **common)
     raise ValueError(f"unknown kind of item {record['kind']!r}")
+
+
+def _provenance(record: Record) -> Provenance:
+    uses = {name: [Use(*each) for each in own] for name, own in record.get("uses", {}).items()}
+    return Provenance(**record | {"uses": uses})
 
 
 def _write_array(group: h5py.Group, name: str, values: Array, tick: Tick) -> None:

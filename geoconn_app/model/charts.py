@@ -34,6 +34,7 @@ class Series:
     high: Array | None = None
     style: Literal["line", "dots", "bars"] = "line"
     targets: tuple[Target, ...] = ()
+    colour: str = ""
 
     @classmethod
     def of_rows(cls, label: str, x: Array, rows: Sequence[Array] | Array) -> "Series":
@@ -51,6 +52,7 @@ class Chart:
     """Axis labels carry their units. On a `polar` chart x is an azimuth in degrees.
 
     With `x_names`, x counts from 0 along those names. `log` lists the logarithmic axes.
+    An `upright` chart of lines has x upward, as for an elevation.
     """
 
     title: str
@@ -60,6 +62,7 @@ class Chart:
     polar: bool = False
     x_names: tuple[str, ...] = ()
     log: Literal["", "x", "y", "xy"] = ""
+    upright: bool = False
 
 
 @dataclass(frozen=True, eq=False)

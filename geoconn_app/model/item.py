@@ -1,15 +1,34 @@
 """What every object of a project has in common."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 from uuid import uuid4
 
 from geoconn_app.model.charts import Chart, Table
 
 
+class Use(NamedTuple):
+    """An input of a run: the item's id, the property if it had just one, and a digest of what it held then."""
+
+    item: str
+    property: str
+    digest: str
+
+    def applied_to(self, item: "Item") -> "Item | None":
+        """The item as the run took it, or None if it no longer has that property."""
+        properties = getattr(item, "properties", None)
+        if not self.property or properties is None:
+            return item
+        own = [each for each in properties if each.name == self.property]
+        return replace(item, properties=own) if own else None  # type: ignore[call-arg]
+
+
 @dataclass(frozen=True)
 class Provenance:
-    """How a result was made. `parameters` are plain JSON values; `inputs` name the objects used."""
+    """How a result was made. `parameters` are plain JSON values; `inputs` name the objects used.
+
+    `uses` says which they were, whatever they are called now.
+    """
 
     algorithm: str
     parameters: dict[str, Any]
@@ -17,6 +36,7 @@ class Provenance:
     seed: int | None
     version: str
     seconds: float
+    uses: dict[str, list[Use]] = field(default_factory=dict)
 
 
 @dataclass(eq=False, kw_only=True)

@@ -9,6 +9,8 @@ from geoconn_app.core.arrays import UNKNOWN, Array, Tick, no_tick
 from geoconn_app.model.ensemble import Ensemble, Realization
 from geoconn_app.model.properties import Property
 
+MOST_LIKELY = "Most likely facies"
+
 
 def etype(ensemble: Ensemble, codes: Sequence[int], tick: Tick = no_tick) -> Array:
     """p: the share of realizations in which a cell is one of `codes`."""
@@ -27,6 +29,33 @@ def variance(ensemble: Ensemble, codes: Sequence[int], tick: Tick = no_tick) -> 
     """p (1 − p), the variance of being one of `codes`."""
     share = etype(ensemble, codes, tick)
     return share * (1 - share)
+
+
+def most_likely(ensemble: Ensemble, tick: Tick = no_tick) -> Array:
+    """The index of each cell's commonest facies; the lowest code, where several are as common."""
+    counts = _counts(ensemble, tick)
+    return np.where(counts.any(axis=0), counts.argmax(axis=0), UNKNOWN).astype(np.uint8)
+
+
+def entropy(ensemble: Ensemble, tick: Tick = no_tick) -> Array:
+    """−Σ p log₂ p over the facies: 0 where all realizations agree."""
+    counts = _counts(ensemble, tick)
+    known = counts.sum(axis=0, dtype=np.float32)
+    shares = (_share(own.astype(np.float32), known) for own in counts)
+    return np.abs(sum(share * np.log2(np.maximum(share, 1e-30)) for share in shares))
+
+
+def _counts(ensemble: Ensemble, tick: Tick) -> Array:
+    if (counts := tallied(ensemble)) is not None:
+        return counts
+    realizations = ensemble.realizations
+    counts = np.zeros((len(ensemble.legend), *ensemble.grid.array_shape), np.min_scalar_type(len(realizations)))
+    for done, realization in enumerate(realizations):
+        tick(done / len(realizations))
+        facies = realization.facies
+        for index, own in enumerate(counts):
+            own += facies == index
+    return counts
 
 
 def path_frequency(ensemble: Ensemble, tick: Tick = no_tick) -> Array:
@@ -54,6 +83,8 @@ def ensemble_maps(ensemble: Ensemble, codes: Iterable[int] = ()) -> dict[str, Ca
         shares["E-type permeable"] = partial(etype, ensemble, permeable)
     maps = {name: _named(name, share) for name, share in shares.items()}
     maps["Variance"] = lambda tick: Property("Variance", variance(ensemble, permeable, tick), "variance")
+    maps[MOST_LIKELY] = lambda tick: Property(MOST_LIKELY, most_likely(ensemble, tick), "facies", ensemble.legend)
+    maps["Entropy"] = lambda tick: Property("Entropy", entropy(ensemble, tick))
     if any(group.connected for group in ensemble.groups):
         maps["Path frequency"] = _named("Path frequency", partial(path_frequency, ensemble))
     return maps

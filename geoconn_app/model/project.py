@@ -8,6 +8,7 @@ from geoconn_app.model.constraints import Constraints
 from geoconn_app.model.curves import CurveSet
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.item import Item
+from geoconn_app.model.maps import MOST_LIKELY
 
 Folder: TypeAlias = Literal["Training images", "Grids", "Wells and points", "Constraints", "Results"]
 FOLDERS: tuple[Folder, ...] = ("Training images", "Grids", "Wells and points", "Constraints", "Results")
@@ -82,6 +83,6 @@ def usual_folder(item: Item) -> Folder:
         return "Constraints"
     if not isinstance(item, Image) or item.charts or "point" in item.figures:
         return "Results"
-    if any(candidate.scale == "facies" for candidate in item.properties):
+    if any(each.scale == "facies" and each.name != MOST_LIKELY for each in item.properties):
         return "Training images"
     return "Grids" if item.provenance is None else "Results"

@@ -10,9 +10,9 @@ from geoconn_app.core.arrays import Array
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.model.facies import MAX_FACIES, Legend
 
-#: How values are read. A probability runs from 0 to 1 and its variance from 0 to 0.25;
-#: labels number geobodies, 0 being none.
-Scale: TypeAlias = Literal["facies", "continuous", "probability", "variance", "labels"]
+#: How values are read. A probability runs from 0 to 1 and its variance from 0 to 0.25; a difference is
+#: centred on 0; labels number geobodies, 0 being none.
+Scale: TypeAlias = Literal["facies", "continuous", "probability", "variance", "difference", "labels"]
 
 #: Whole numbers with more distinct values than this are more likely a measurement than facies.
 _USUAL_MAX_FACIES = 40

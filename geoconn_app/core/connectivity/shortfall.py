@@ -39,7 +39,8 @@ def shortfall(conditions: Conditions, facies: FaciesArray, hard: FaciesArray) ->
         else:
             pairs = (pair for pair in combinations(requirement.sites, 2) if len(shared_bodies(pair, labels)))
             parts += [_leak(one, other, permeable) for one, other in pairs]
-    return Shortfall(sum(part.score for part in parts), np.concatenate([part.trouble for part in parts]))
+    # Sorted, so that the order in which the constraints were given changes no realization.
+    return Shortfall(sum(sorted(part.score for part in parts)), np.sort(np.concatenate([p.trouble for p in parts])))
 
 
 def frailty(conditions: Conditions, facies: FaciesArray) -> Shortfall:

@@ -71,6 +71,9 @@ class Ramp:
         if field.scale in _RANGES:
             return cls(field.name, *_RANGES[field.scale], "magma" if field.scale == "variance" else "viridis")
         known = field.data[np.isfinite(field.data)]
+        if field.scale == "difference":
+            reach = float(np.abs(known).max(initial=0)) or 1.0
+            return cls(field.name, -reach, reach, "RdBu_r")
         low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 1.0)
         return cls(field.name, low, high if high > low else low + max(1.0, abs(low)))
 

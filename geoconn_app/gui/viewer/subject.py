@@ -15,6 +15,7 @@ from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.facies import Legend
 from geoconn_app.model.grid import Grid
 from geoconn_app.model.item import Item
+from geoconn_app.model.maps import MOST_LIKELY
 from geoconn_app.model.properties import Property
 from geoconn_app.model.sections import Plane, fence_planes
 
@@ -89,8 +90,8 @@ class Subject:
 
     @property
     def legend(self) -> Legend | None:
-        if self.realizations is not None:
-            return self.realizations.legend
+        if isinstance(self.item, Ensemble) and self.layer in ("", MOST_LIKELY):
+            return self.item.legend
         return self.stored.legend if self.stored else None
 
     @property

@@ -1,0 +1,1 @@
+"""Plugins that make data ready for a simulation. Each leaves its input as it is."""

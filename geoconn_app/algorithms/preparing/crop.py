@@ -1,0 +1,60 @@
+"""Cuts a box of cells out of an image."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geoconn_app.core.arrays import Array
+from geoconn_app.core.errors import GeoConnError
+from geoconn_app.engine.contract import Analysis, Preview
+from geoconn_app.engine.inputs import WholeImage
+from geoconn_app.engine.options import Parameters, option
+from geoconn_app.engine.progress import Progress
+from geoconn_app.engine.spellings import Point
+from geoconn_app.model.constraints import End
+from geoconn_app.model.datasets import Image
+from geoconn_app.model.grid import Grid
+
+
+class CropParameters(Parameters):
+    input: WholeImage = option(title="Input", help="The image to crop, with all its properties.")
+    start: Point | None = option(
+        None, title="One corner", help="A point in a corner cell. Without z, all layers stay.", blank="The first cell"
+    )
+    end: Point | None = option(None, title="Other corner", help="A point in the opposite one.", blank="The last cell")
+
+
+def cell_box(grid: Grid, start: End | None, end: End | None) -> tuple[Array, Array]:
+    """The lowest cell (i, j, k) of the box between two points, and the one past the highest."""
+    corners = []
+    for name, point, usual in (("start", start, grid.origin), ("end", end, grid.far_corner)):
+        position = np.where(np.isnan(point.position), usual, point.position) if point else np.array(usual)
+        if point and not (point.is_point and grid.contains(position)):
+            raise GeoConnError(f"{point} is not a point of the grid, which spans {grid.describe_extent()}.", name)
+        corners.append(grid.cells_of(position))
+    return np.min(corners, axis=0), np.max(corners, axis=0) + 1
+
+
+def _cropped_grid(parameters: CropParameters) -> tuple[Grid, tuple[slice, ...]]:
+    grid = parameters.input.grid
+    low, high = cell_box(grid, parameters.start, parameters.end)
+    cells = tuple(map(slice, low[::-1], high[::-1]))
+    return Grid((high - low).tolist(), (grid.origin + low * grid.spacing).tolist(), grid.spacing), cells
+
+
+def _compute(parameters: CropParameters, progress: Progress) -> Image:
+    grid, cells = _cropped_grid(parameters)
+    properties = [replace(each, data=each.data[cells].copy()) for each in parameters.input.properties]
+    return Image(grid, name=f"{parameters.input.name}, cropped", properties=properties)
+
+
+ALGORITHM = Analysis(
+    name="crop",
+    title="Crop",
+    summary="Keep a box of an image's cells, in their place.",
+    parameters=CropParameters,
+    compute=_compute,
+    preview=lambda parameters: Preview(lines=(f"{_cropped_grid(parameters)[0].describe_size()} cells are kept.",)),
+    prepares_data=True,
+    page="preparing.md",
+)

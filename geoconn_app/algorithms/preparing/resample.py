@@ -1,0 +1,90 @@
+"""Puts an image on finer or coarser cells over the same extent."""
+
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+
+from geoconn_app.core.arrays import UNKNOWN, Array, Tick, part_of
+from geoconn_app.engine.contract import Analysis, Preview
+from geoconn_app.engine.inputs import GridSize, WholeImage
+from geoconn_app.engine.options import Parameters, option
+from geoconn_app.engine.progress import Progress
+from geoconn_app.model.datasets import Image
+from geoconn_app.model.grid import Grid
+from geoconn_app.model.properties import Property
+
+
+class ResampleParameters(Parameters):
+    input: WholeImage = option(title="Input", help="The image to resample, with all its properties.")
+    cells: GridSize | None = option(
+        None, title="Cells", help="The new number of cells along x, y and z.", blank="Half as many along each"
+    )
+    average: bool = option(
+        False,
+        title="Average",
+        help="Give a coarse cell the commonest facies or the mean of those in it, not its centre's. Rare facies shrink.",
+    )
+
+
+def _new_grid(parameters: ResampleParameters) -> Grid:
+    grid = parameters.input.grid
+    shape = parameters.cells.shape if parameters.cells else tuple((count + 1) // 2 for count in grid.shape)
+    return Grid(shape, grid.origin, (np.multiply(grid.spacing, grid.shape) / shape).tolist())
+
+
+def _centres(old: int, new: int) -> Array:
+    return (2 * np.arange(new) + 1) * old // (2 * new)
+
+
+def _sums(values: Array, shape: tuple[int, ...]) -> Array:
+    """Over the old cells whose centres lie in each new one."""
+
+    def along(values: Array, axis: int) -> Array:
+        old, new = values.shape[axis], shape[axis]
+        if new >= old:
+            return values.take(_centres(old, new), axis)
+        return np.add.reduceat(values, np.searchsorted(_centres(new, old), np.arange(new)), axis, np.float64)
+
+    return reduce(along, range(3), values)
+
+
+def _averaged(values: Property, shape: tuple[int, ...], tick: Tick) -> Array:
+    if values.legend is None:
+        known = _sums(~np.isnan(values.data), shape)
+        return np.where(known > 0, _sums(np.nan_to_num(values.data), shape) / np.maximum(known, 1), np.nan)
+    commonest, most = np.full(shape, UNKNOWN, np.uint8), np.zeros(shape)
+    for index in range(len(values.legend)):
+        tick(index / len(values.legend))
+        counts = _sums(values.data == index, shape)
+        commonest[counts > most], most = index, np.maximum(counts, most)
+    return commonest
+
+
+def _compute(parameters: ResampleParameters, progress: Progress) -> Image:
+    image, grid = parameters.input, _new_grid(parameters)
+    centres, properties = np.ix_(*map(_centres, image.grid.array_shape, grid.array_shape)), []
+    for number, each in enumerate(image.properties):
+        tick = part_of(progress.tick, number / len(image.properties), (number + 1) / len(image.properties))
+        tick(0)
+        averaged = parameters.average and each.scale != "labels"
+        properties.append(
+            replace(each, data=_averaged(each, grid.array_shape, tick) if averaged else each.data[centres])
+        )
+    return Image(grid, name=f"{image.name}, {grid.describe_size()}", properties=properties)
+
+
+def _preview(parameters: ResampleParameters) -> Preview:
+    return Preview(lines=(f"New cells measure {' × '.join(f'{size:.4g}' for size in _new_grid(parameters).spacing)}.",))
+
+
+ALGORITHM = Analysis(
+    name="resample",
+    title="Resample",
+    summary="Put an image on finer or coarser cells over the same extent.",
+    parameters=ResampleParameters,
+    compute=_compute,
+    preview=_preview,
+    prepares_data=True,
+    page="preparing.md",
+)
