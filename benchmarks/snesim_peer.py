@@ -19,10 +19,8 @@ from geoconn_app.core.mps.steering import steering
 from geoconn_app.core.mps.templates import Level
 from geoconn_app.core.noise import draw_noise
 
-REALIZATIONS = 10
 
-
-def ours(image, shape, box, levels):
+def ours(image, shape, box, levels, count):
     """The plugin's templates are round, so the square ones are handed to the core."""
     nodes = np.array(sorted(product(*(range(-(n // 2), n // 2 + 1) for n in box[::-1])), key=np.linalg.norm))[1:]
     plan = [Level(tuple(2**level if n > 1 else 1 for n in shape[::-1]), nodes) for level in range(levels)][::-1]
@@ -35,9 +33,7 @@ def ours(image, shape, box, levels):
 
     prepare().realize(hard, draw_noise(rng, hard.shape))  # Loads the compiled kernels.
     model, indexing = processor_timed(prepare)
-    values, drawing = processor_timed(
-        lambda: [model.realize(hard, draw_noise(rng, hard.shape)) for _ in range(REALIZATIONS)]
-    )
+    values, drawing = processor_timed(lambda: [model.realize(hard, draw_noise(rng, hard.shape)) for _ in range(count)])
     return np.array(values), indexing, drawing, sum(map(index_bytes, model.indexes)) / 1e6, peak_megabytes()
 
 
@@ -65,16 +61,16 @@ def main():
     channels = public("images/strebelle.sgems").values.astype(np.uint8)
     fluvial = np.ascontiguousarray(public("images/fluvsim.zip").values[:30, :80, :60] > 0, np.uint8)
     cases = [
-        ("250×250, 7×7, 4 levels", channels, (250, 250, 1), (7, 7, 1), 4),
-        ("100×100, 9×9, 3 levels", channels, (100, 100, 1), (9, 9, 1), 3),
-        ("100×100, 5×5, 3 levels", channels, (100, 100, 1), (5, 5, 1), 3),
-        ("30×40×20, 5×5×3, 2 levels", fluvial, (30, 40, 20), (5, 5, 3), 2),
+        ("250×250, 7×7, 4 levels", channels, (250, 250, 1), (7, 7, 1), 4, 10),
+        ("100×100, 9×9, 3 levels", channels, (100, 100, 1), (9, 9, 1), 3, 10),
+        ("100×100, 5×5, 3 levels", channels, (100, 100, 1), (5, 5, 1), 3, 10),
+        ("30×40×20, 5×5×3, 2 levels", fluvial, (30, 40, 20), (5, 5, 3), 2, 3),
     ]
     speeds, qualities = [], []
     for name, image, *settings in cases:
-        theirs, seconds, megabytes = mpslib.simulate(image, *settings, REALIZATIONS)
+        theirs, seconds, megabytes = mpslib.simulate(image, *settings)
         values, indexing, drawing, index, peak = in_fresh_process(ours, image, *settings)
-        each = [seconds / REALIZATIONS, 1e3 * drawing / REALIZATIONS, 1e3 * indexing]
+        each = [seconds / len(values), 1e3 * drawing / len(values), 1e3 * indexing]
         ratios = [round(seconds / drawing), round(seconds / (indexing + drawing))]
         speeds.append([name, *each, *ratios, round(megabytes), f"{index:.0f} ({peak:.0f})"])
         qualities += [[name, "MPSlib", *quality(theirs, image)], ["", "GeoConn", *quality(values, image)]]

@@ -216,4 +216,6 @@ ALGORITHM = Simulator(
     preview=_preview,
     makes_images=True,
     warmups=lambda: [{"grid": "12x12", "width": 2, "hard_data": np.where(np.eye(12), 1, np.nan)}],
+    presets={"Meanders": {"structure": "hole-effect"}},
+    page="channels.md",
 )

@@ -80,4 +80,5 @@ ALGORITHM = Analysis(
     compute=_compute,
     preview=_preview,
     warmups=_warmups,
+    page="connectivity.md#maps",
 )

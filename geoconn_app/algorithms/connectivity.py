@@ -108,7 +108,8 @@ def _figures(run: Conditioning, choice: Choice, ensemble: Ensemble) -> dict[str,
         probability = (len(ensemble) + hits) / (draws + piloted)
     elif choice.method == "data-only":
         probability = float(np.mean([run.conditions.met_by(each.facies) for each in ensemble.realizations]))
-    figures = {"method": choice.method, "draws": draws}
+    own = run.sampler.summarize(ensemble) if run.sampler.summarize else {}
+    figures = own | {"method": choice.method, "draws": draws}
     return figures if probability is None else figures | {"probability": probability}
 
 
@@ -130,4 +131,6 @@ ALGORITHM = Conditioner(
     prepare=_prepare,
     preview_with=_preview,
     warmups=_warmups,
+    presets={"Borrowed shortest paths (2008)": {"method": "path", "walker": "shortest"}},
+    page="connectivity.md",
 )

@@ -109,4 +109,5 @@ ALGORITHM = Analysis(
     parameters=OneConeParameters,
     compute=_compute,
     preview=_preview,
+    page="curves.md",
 )

@@ -93,4 +93,5 @@ ALGORITHM = Analysis(
     compute=_compute,
     preview=curve_preview,
     warmups=tiny_runs,
+    page="curves.md",
 )

@@ -173,4 +173,8 @@ ALGORITHM = Analysis(
     compute=_compute,
     preview=_preview,
     warmups=tiny_runs,
+    presets={
+        "Krishnan and Journel 2003": {"direction": ["x", "y"], "tolerance": 22.5, "bandwidth": 10, "max_lag": 100}
+    },
+    page="curves.md",
 )

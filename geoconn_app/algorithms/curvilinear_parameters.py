@@ -62,7 +62,7 @@ def _path(value: Any) -> Path:
 
 
 TemplateText = Annotated[Template, PlainValidator(template_of), Shown("text", "NX,NY[,NZ]|FILE")]
-FileName = Annotated[Path, PlainValidator(_path), Shown("text", "FILE")]
+FileName = Annotated[Path, PlainValidator(_path), Shown("path", "FILE")]
 
 
 class ConeParameters(Parameters):

@@ -61,4 +61,5 @@ ALGORITHM = Analysis(
     parameters=CutParameters,
     compute=_compute,
     preview=lambda parameters: Preview(lines=(f"Cuts {spell_planes(_planes(parameters))}.",)),
+    page="reconstruction.md",
 )

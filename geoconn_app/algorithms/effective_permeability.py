@@ -120,4 +120,5 @@ ALGORITHM = Analysis(
     parameters=PermeabilityParameters,
     compute=_compute,
     preview=flow_preview,
+    page="flow.md",
 )

@@ -31,4 +31,5 @@ ALGORITHM = Analysis(
     parameters=MapParameters,
     compute=_compute,
     preview=lambda parameters: Preview(parameters.input.legend),
+    page="judging.md#ensemble-maps",
 )

@@ -56,4 +56,6 @@ ALGORITHM = Analysis(
     summary="Make the local rotation and scaling that turn a channel image into a delta fan.",
     parameters=FanParameters,
     compute=_compute,
+    prepares_data=True,
+    page="snesim.md#training-images",
 )

@@ -147,4 +147,5 @@ ALGORITHM = Simulator(
     prepare=_prepare,
     preview=_preview,
     warmups=_warmups,
+    page="fractures.md",
 )

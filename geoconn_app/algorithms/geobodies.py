@@ -156,4 +156,5 @@ ALGORITHM = Analysis(
     parameters=GeobodyParameters,
     compute=_compute,
     preview=lambda parameters: phase_preview(_settled(parameters)),
+    page="judging.md#geobodies",
 )

@@ -116,9 +116,9 @@ def _histogram(parameters: PatternParameters, facies_count: int, sample: _Sample
     lacking = (1,) * (3 - facies.ndim)
     found = histogram(facies.reshape(lacking + facies.shape), lacking + sides[::-1], parameters.step)
     if not len(found.keys):
+        name = (parameters.input, *parameters.compare)[sample.source].name
         raise GeoConnError(
-            f"The template fits nowhere in the data of “{(parameters.input, *parameters.compare)[sample.source].name}”. "
-            "Make it or its spacing smaller, or compare sections.",
+            f"The template fits nowhere in the data of “{name}”. Make it or its spacing smaller, or compare sections.",
             "template",
         )
     return found
@@ -197,4 +197,5 @@ ALGORITHM = Analysis(
     parameters=PatternParameters,
     compute=_compute,
     warmups=lambda: [{"input": np.eye(6), "compare": [np.eye(7)]}],
+    page="judging.md#pattern-distances",
 )

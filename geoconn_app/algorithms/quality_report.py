@@ -216,4 +216,5 @@ ALGORITHM = Analysis(
     compute=_compute,
     preview=_preview,
     one_click=True,
+    page="judging.md#quality-report",
 )

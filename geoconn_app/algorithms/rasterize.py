@@ -39,7 +39,7 @@ def _with_curves(value: Any) -> Ensemble | CurveSet:
 
 
 class RasterParameters(Placement):
-    input: Annotated[Ensemble | CurveSet, PlainValidator(_with_curves), Shown("ensemble", "FILE")] = option(
+    input: Annotated[Ensemble | CurveSet, PlainValidator(_with_curves), Shown("drawn", "FILE")] = option(
         title="Curves", help="Realizations of channels or fractures, or curves of their own."
     )
     grid: GridInput | None = option(
@@ -178,4 +178,5 @@ ALGORITHM = Analysis(
     parameters=RasterParameters,
     compute=_compute,
     warmups=_warmups,
+    page="channels.md",
 )

@@ -134,4 +134,9 @@ ALGORITHM = Simulator(
     prepare=_prepare,
     preview=_preview,
     warmups=_warmups,
+    presets={
+        "Chen et al. 2018, Berea": {"defaults": "paper"},
+        "Chen et al. 2018, folds": {"defaults": "paper", "radius": 40, "neighbours": 40},
+    },
+    page="reconstruction.md",
 )

@@ -28,4 +28,5 @@ ALGORITHM = Analysis(
     compute=_compute,
     preview=curve_preview,
     warmups=tiny_runs,
+    page="curves.md",
 )

@@ -71,4 +71,6 @@ ALGORITHM = Analysis(
     summary="Take vertical wells or scattered samples from an image, to use as hard data.",
     parameters=SampleParameters,
     compute=_compute,
+    prepares_data=True,
+    page="preparing.md",
 )

@@ -114,4 +114,5 @@ ALGORITHM = Simulator(
     prepare=_prepare,
     preview=_preview,
     warmups=_warmups,
+    page="sequential-2d.md",
 )

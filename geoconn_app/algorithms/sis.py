@@ -55,4 +55,6 @@ ALGORITHM = Simulator(
     prepare=_prepare,
     preview=_preview,
     warmups=_warmups,
+    presets={"Renard and Caers 2008": {"ranges": (10, 3), "azimuth": 45}},
+    page="two-point.md",
 )

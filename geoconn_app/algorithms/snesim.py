@@ -180,4 +180,9 @@ ALGORITHM = Simulator(
     prepare=_prepare,
     preview=_preview,
     warmups=_warmups,
+    presets={
+        "Renard et al. 2011, 2-D": {"template_nodes": (100, 60, 20), "servo": 0},
+        "Renard et al. 2011, 3-D": {"template_nodes": (250, 56, 26), "servo": 0},
+    },
+    page="snesim.md",
 )

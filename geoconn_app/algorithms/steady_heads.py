@@ -54,4 +54,5 @@ ALGORITHM = Analysis(
     parameters=SteadyParameters,
     compute=_compute,
     preview=flow_preview,
+    page="flow.md",
 )

@@ -42,4 +42,5 @@ ALGORITHM = Simulator(
     prepare=_prepare,
     preview=_preview,
     warmups=_warmups,
+    page="two-point.md",
 )

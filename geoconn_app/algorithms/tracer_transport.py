@@ -167,4 +167,5 @@ ALGORITHM = Analysis(
     compute=_compute,
     preview=_preview,
     warmups=lambda: [{"input": np.ones((3, 4))}],
+    page="flow.md",
 )

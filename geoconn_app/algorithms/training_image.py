@@ -105,4 +105,5 @@ ALGORITHM = Simulator(
     prepare=_prepare,
     makes_images=True,
     warmups=lambda: [{"grid": "30x30"}],
+    page="snesim.md#training-images",
 )

@@ -48,4 +48,5 @@ ALGORITHM = Simulator(
     prepare=_prepare,
     preview=_preview,
     warmups=_warmups,
+    page="two-point.md",
 )

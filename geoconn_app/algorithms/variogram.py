@@ -59,4 +59,5 @@ ALGORITHM = Analysis(
     compute=_compute,
     preview=_preview,
     warmups=lambda: [*tiny_runs(), {"input": np.eye(4) / 2}],
+    page="curves.md",
 )

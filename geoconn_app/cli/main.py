@@ -13,6 +13,7 @@ from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine import recipes
 from geoconn_app.engine.options import ParameterError
 from geoconn_app.engine.provenance import VERSION
+from geoconn_app.engine.reference import reference_page
 from geoconn_app.engine.registry import installed
 from geoconn_app.formats import files, writing
 
@@ -81,6 +82,12 @@ def convert(source: str, target: Path) -> None:
     """Write a data file in the format that OUT's extension names."""
     writing.check_writable(target)
     writing.write(_read(source), target)
+
+
+@geoconn.command()
+def reference() -> None:
+    """Print every plugin's settings, as Markdown."""
+    click.echo(reference_page(installed().algorithms()), nl=False)
 
 
 @geoconn.command()

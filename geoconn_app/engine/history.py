@@ -67,7 +67,7 @@ class Steps:
     def _refer(self, use: Use, option: Option, result: Item) -> Reference:
         source = next((item for item in self.project if item.id == use.item), None)
         chosen = source and use.applied_to(source)
-        if source is None or chosen is None or not _is_as_used(chosen, use):
+        if source is None or chosen is None or not is_as_used(chosen, use):
             if option.name != "hard_data" or not isinstance(result, Ensemble) or result.wells is None:
                 raise GeoConnError(f"its {option.title.lower()} has since been changed or deleted.")
             return Reference(self._append(replace(result.wells, id=f"wells of {result.id}", provenance=None)).name)
@@ -89,7 +89,7 @@ class Steps:
         return self.steps[item.id]
 
 
-def _is_as_used(item: Item, use: Use) -> bool:
+def is_as_used(item: Item, use: Use) -> bool:
     """An ensemble of one may have served as an image."""
     alone = isinstance(item, Ensemble) and len(item) == 1 and digest_of(item.as_image()) == use.digest
     return alone or digest_of(item) == use.digest

@@ -33,6 +33,7 @@ Kind: TypeAlias = Literal[
     "ensemble",
     "constraints",
     "curves",
+    "drawn",  # curves, or an ensemble that has them
 ]
 
 #: The kinds whose value is an object of the project or a file.
@@ -48,6 +49,7 @@ INPUT_KINDS: tuple[Kind, ...] = (
     "ensemble",
     "constraints",
     "curves",
+    "drawn",
 )
 #: The kinds that may be given several times.
 REPEATED_KINDS = ("texts", "sources", "placed")

@@ -85,7 +85,7 @@ class Documents(QObject):
 
     def save_as(self, then: Callable[[], object] | None = None) -> None:
         formats = {_PROJECTS: project_file.EXTENSION}
-        self._ask_where("Save the project", self._workspace.name, formats, lambda path: self._save(path, then))
+        self.ask_where("Save the project", self._workspace.name, formats, lambda path: self._save(path, then))
 
     def export(self, item: Item, layer: str) -> None:
         def write(path: Path) -> None:
@@ -93,9 +93,9 @@ class Documents(QObject):
 
         own = writing.formats_for(_layer_like(item, layer) if layer else item)
         formats = {f"{text} (*{extension})": extension for extension, text in own.items()}
-        self._ask_where("Export", f"{item.name} {layer}".strip(), formats, write)
+        self.ask_where("Export", f"{item.name} {layer}".strip(), formats, write)
 
-    def _ask_where(self, title: str, name: str, formats: dict[str, str], write: Callable[[Path], None]) -> None:
+    def ask_where(self, title: str, name: str, formats: dict[str, str], write: Callable[[Path], None]) -> None:
         usual = next(iter(formats.values()))
         start = str(Path(self._folder()) / name.replace("/", "-"))
         start += usual if len(formats) == 1 else ""

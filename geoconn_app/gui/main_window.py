@@ -1,14 +1,13 @@
 """The main window: it holds the panels and passes on what each has to say to the others."""
 
+from functools import cached_property
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
+from PySide6.QtWidgets import QDialog, QMainWindow, QSplitter, QStackedWidget, QWidget
 
-from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine import recipes
-from geoconn_app.engine.contract import Algorithm, Analysis, Preview
 from geoconn_app.engine.registry import Registry, installed
 from geoconn_app.engine.warmup import Warmup
 from geoconn_app.gui import dialogs, theme
@@ -19,24 +18,25 @@ from geoconn_app.gui.facts import FactsPanel
 from geoconn_app.gui.forms.algorithm_panel import AlgorithmPanel
 from geoconn_app.gui.garbage import GarbageCollector
 from geoconn_app.gui.grid_dialog import GridDialog
-from geoconn_app.gui.jobs import Failure, Job, Jobs
+from geoconn_app.gui.hard_data_bar import HardDataBar
+from geoconn_app.gui.jobs import Job, Jobs
 from geoconn_app.gui.jobs_panel import JobsPanel
+from geoconn_app.gui.manual import Manual
 from geoconn_app.gui.menus import Menus
 from geoconn_app.gui.notices import NoticeBar
 from geoconn_app.gui.picker import Picker
 from geoconn_app.gui.points_panel import PointsPanel
-from geoconn_app.gui.project_tree import CHARTS, ProjectTree, needs_point
+from geoconn_app.gui.project_tree import ProjectTree
+from geoconn_app.gui.repeating import Repeating
 from geoconn_app.gui.results_panel import ResultsPanel
 from geoconn_app.gui.runs import Runs
 from geoconn_app.gui.sections_dialog import SectionsDialog
+from geoconn_app.gui.showing import Showing
 from geoconn_app.gui.start_page import StartPage
 from geoconn_app.gui.viewer import memory
 from geoconn_app.gui.viewer.area import ViewArea
-from geoconn_app.gui.viewer.subject import Subject, Viewable
 from geoconn_app.gui.widgets import Text, boxed, column
 from geoconn_app.gui.workspace import Workspace
-from geoconn_app.model.charts import Target
-from geoconn_app.model.constraints import Constraints
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.item import Item
@@ -54,15 +54,18 @@ class MainWindow(QMainWindow):
         self.runs = Runs(self.workspace, self.jobs, warmup)
         self.documents = Documents(self, self.workspace, self.jobs, settings)
         self.autosave = Autosave(self, self.workspace, self.jobs, Path(settings.fileName()).parent / "recovery")
-        self.algorithms = AlgorithmPanel(registry or installed(), self.workspace)
+        self.algorithms = AlgorithmPanel(registry or installed(), self.workspace, settings)
         self.tree, self.facts = ProjectTree(self.workspace, self.algorithms.analyses_of), FactsPanel()
         self.views, self.start_page = ViewArea(), StartPage(self.examples)
         self.points, self.jobs_panel = PointsPanel(self.workspace), JobsPanel(self.jobs)
         self.hint, self.notices = Text(role="hint", wrap=True), NoticeBar()
         self.results = ResultsPanel()
+        self.hard_data, self.repeating = HardDataBar(self.workspace), Repeating(self, registry or installed())
         self.menus = Menus(self)
         self.picker = Picker(self.menus.pick, self.views, self.points, self.algorithms)
+        self.picker.offer_hard_data(self.menus.add_data, self.hard_data)
         self.comparison = Comparison(self.runs, self.views)
+        self._showing = Showing(self)
         self._lay_out()
         self._add_status_bar()
         self._connect_project()
@@ -78,27 +81,12 @@ class MainWindow(QMainWindow):
         panels += [dialog.worker.busy for dialog in self.findChildren(SectionsDialog)]
         return bool(self.jobs.running) or self.results.busy or any(panels)
 
+    @cached_property
+    def manual(self) -> Manual:
+        return Manual(self)
+
     def show_item(self, item: Item, layer: str = "") -> None:
-        """Wells on the grid in view are drawn over it; constraints become the points being edited."""
-        view = self.views.active
-        self.tree.select(item, layer)
-        self.facts.describe(item, layer)
-        if isinstance(item, Ensemble) and layer == CHARTS:
-            self.results.present(item)
-            return
-        if (item.charts or item.tables) and not isinstance(item, Ensemble):
-            self.results.present(item)
-        elif isinstance(self.results.item, Ensemble) or (item.provenance and not isinstance(item, Ensemble)):
-            self.results.present(None)  # Another result's charts would pass for its own.
-        else:
-            self.results.expand.setChecked(False)
-        if isinstance(item, Constraints):
-            self.points.edit(item)
-            self.algorithms.use_constraints(item)
-        elif isinstance(item, PointSet) and _lies_on(item, view.subject):
-            view.overlay_wells(item.select(layer) if layer else item)
-        elif isinstance(item, Viewable) and view.subject != Subject.of(item, layer):
-            view.display(Subject.of(item, layer))
+        self._showing.item(item, layer)
 
     def show_edit(self, item: Item | None) -> None:
         """After undo or redo, show what came back."""
@@ -144,7 +132,7 @@ class MainWindow(QMainWindow):
         self._warmup.stop()
         self.jobs.close()
         self.autosave.close()
-        for dialog in self.findChildren(SectionsDialog):
+        for dialog in self.findChildren(QDialog):
             dialog.reject()
         self.algorithms.shut_down()
         self.facts.worker.close()
@@ -163,7 +151,7 @@ class MainWindow(QMainWindow):
         self._pages = QStackedWidget()
         stage = _splitter(Qt.Orientation.Vertical, {self.views: 370, self.results: 250}, stretching=0)
         stage.setSizePolicy(self.views.active.canvas.sizePolicy())
-        self._workbench = boxed(column(self.hint, self.notices, stage, spacing=0))
+        self._workbench = boxed(column(self.hint, self.hard_data, self.notices, stage, spacing=0))
         self.views.setSizePolicy(self.views.active.canvas.sizePolicy())
         self._pages.addWidget(self.start_page)
         self._pages.addWidget(self._workbench)
@@ -200,29 +188,21 @@ class MainWindow(QMainWindow):
         self.documents.imported.connect(self.show_item)
         self.documents.imported.connect(lambda item: self.notices.tell(item.notices))
         self.runs.noticed.connect(self.notices.tell)
-        self.comparison.shown.connect(self._show_comparison)
         self.documents.recent_changed.connect(self._list_recent)
-        self.runs.arrived.connect(self._show_result)
-        self.runs.staged.connect(self._show_example)
         self.jobs.ended.connect(self._report_failure)
 
     def _connect_panels(self) -> None:
-        self.tree.chosen.connect(self.show_item)
         self.tree.export_asked.connect(self.documents.export)
-        self.tree.analysis_asked.connect(self._analyse)
-        self.tree.image_asked.connect(self._adopt_realization)
-        self.results.targeted.connect(self._show_target)
         self.results.export_asked.connect(lambda report: self.documents.export(report, ""))
         self.results.expand.toggled.connect(self.views.setHidden)
         self.views.hovered.connect(self.readout.setText)
         self.views.failed.connect(lambda failure: self.readout.setText(f"Cannot draw this. {failure.message}"))
+        self.algorithms.help_button.clicked.connect(self.menus.explain.trigger)
         self.picker.hinted.connect(self.hint.say)
         self.algorithms.compare_asked.connect(self.comparison.start)
         self.algorithms.run_asked.connect(lambda: self.notices.hide())
         self.algorithms.previewed.connect(lambda preview: self.points.show_links(preview.links))
         self.algorithms.previewed.connect(self.views.outline)
-        self.algorithms.sketched.connect(self._show_sketch)
-        self.tree.resume_asked.connect(self._resume)
         self.algorithms.constraints_chosen.connect(self.points.edit)
         self.algorithms.run_asked.connect(self.runs.start)
         self.start_page.example_chosen.connect(self.runs.open_example)
@@ -263,11 +243,8 @@ class MainWindow(QMainWindow):
             self.show_item(subject.item, subject.layer)
         elif gridded:
             self.show_item(gridded[-1])
-        for ensemble in [item for item in gridded if isinstance(item, Ensemble)][-1:]:
-            if lost := ", ".join(self.algorithms.restore(ensemble)):
-                self.notices.tell([f"The form is that of “{ensemble.name}”, but choose these again: {lost}."])
-            for field in self.algorithms.form.inputs("constraints")[:1]:
-                self.points.edit(field.item if isinstance(field.item, Constraints) else None)
+        for ensemble in [item for item in gridded if isinstance(item, Ensemble) and item.provenance][-1:]:
+            self.repeating.reopen(ensemble, with_seed=False)
 
     def _project_changed(self, change: Change, item: Item) -> None:
         self.views.follow(change, item)
@@ -284,7 +261,13 @@ class MainWindow(QMainWindow):
         self._pages.setCurrentWidget(self._workbench if started else self.start_page)
         for panel in (self._left, self._right):
             panel.setVisible(started)
-        for action in (self.menus.pick, self.menus.add_view, self.menus.close_view):
+        for action in (
+            self.menus.pick,
+            self.menus.add_data,
+            self.menus.history,
+            self.menus.add_view,
+            self.menus.close_view,
+        ):
             action.setEnabled(started)
         self.setWindowTitle(f"{self.workspace.name}[*] – GeoConn")
         self.menus.follow_history(self.workspace.history)
@@ -295,86 +278,9 @@ class MainWindow(QMainWindow):
         self.show_item(item)
         self.notices.tell(item.notices)
 
-    def _adopt_realization(self, ensemble: Ensemble) -> None:
-        """The realization in view, or else the first, becomes a training image."""
-        view = self.views.active
-        in_view = view.subject is not None and view.subject.realizations is ensemble
-        image = ensemble.as_image(view.stepper.slider.value() if in_view else 0)
-        self.workspace.project.add(image, "Training images")
-        self.show_item(image)
-        for field in self.algorithms.form.inputs("image"):
-            if field.option.required:
-                field.set_value(image)
-
-    def _analyse(self, analysis: Algorithm, item: Item, layer: str) -> None:
-        subject = self.views.active.subject
-        if subject is None or subject.item is not item or self.views.isHidden():
-            self.show_item(item, layer)
-        self.algorithms.set_up(analysis, item, layer)
-        if isinstance(analysis, Analysis) and analysis.one_click:
-            self.algorithms.run()
-        elif needs_point(analysis):
-            self.picker.pick_and_run()
-
-    def _show_sketch(self, sketch: Ensemble) -> None:
-        sketch.name = "Preview: press Run to keep realizations"
-        self.results.present(None)
-        self.views.active.display(Subject.of(sketch))
-
-    def _resume(self, ensemble: Ensemble) -> None:
-        if self.runs.is_growing(ensemble):
-            return
-        try:
-            self.runs.resume(ensemble, *self.algorithms.settings_of(ensemble))
-        except GeoConnError as error:
-            dialogs.report(self, "Resume the run", Failure.of(error))
-
-    def _show_target(self, target: Target) -> None:
-        item = next((item for item in self.workspace.project if item.id == target.item), None)
-        if isinstance(item, Image | Ensemble):
-            self.views.active.single_out(Subject.of(item), target)
-        else:
-            self.notices.tell(["What this was measured on is not in the project."])
-
-    def _show_result(self, item: Item) -> None:
-        self.picker.pick_ends(False)
-        if self.views.comparing:
-            self.views.keep_one()
-        self.views.outline(Preview())  # Until the next edit: the ellipsoid would pass for a part of the result.
-        self.show_item(item)
-
-    def _show_comparison(self, first: Subject) -> None:
-        self.picker.pick_ends(False)
-        self.notices.hide()
-        self.menus.link.setChecked(True)
-        self.views.link(True)
-        self.show_item(first.item, first.layer)
-
-    def _show_example(self, staged: recipes.Staged) -> None:
-        self.algorithms.choose(staged.algorithm, staged.values)
-        constraints = next((item for item in staged.items if isinstance(item, Constraints)), None)
-        self.points.edit(constraints)
-        images = [item for item in staged.items if isinstance(item, Image | Ensemble)]
-        grids = [field.item for field in self.algorithms.form.inputs("grid") if field.item is not None]
-        sections = [field.item for field in self.algorithms.form.inputs("sections") if field.item is not None]
-        self.views.keep_one()
-        if images and grids and grids[0] is not images[0] and isinstance(grids[0], Image) and grids[0].properties:
-            # A map that steers the geology means little without the image that it steers.
-            self.show_item(images[0])
-            self.views.add_view()
-        for item in [*sections, *grids, *images][:1]:
-            self.show_item(item)
-        self.picker.pick_ends(constraints is None and bool(self.algorithms.form.inputs("constraints")))
-
     def _report_failure(self, job: Job) -> None:
         if job.failure is not None:
             dialogs.report(self, job.title, job.failure)
-
-
-def _lies_on(points: PointSet, subject: Subject | None) -> bool:
-    if subject is None or isinstance(subject.item, PointSet):
-        return False
-    return bool(subject.grid.contains(points.positions).any())
 
 
 def _splitter(orientation: Qt.Orientation, sizes: dict[QWidget, int], stretching: int) -> QSplitter:

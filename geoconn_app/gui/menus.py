@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox, QToolBar
 
 from geoconn_app.gui import theme
+from geoconn_app.gui.manual import CONTENTS
 from geoconn_app.gui.widgets import caption, tooltip
 from geoconn_app.model.history import History
 
@@ -22,7 +23,7 @@ class Menus:
         self._add_file_menu(window.menuBar().addMenu("&File"))
         self._add_edit_menu(window.menuBar().addMenu("&Edit"))
         self._add_view_menu(window.menuBar().addMenu("&View"))
-        _add(window.menuBar().addMenu("&Help"), "&About GeoConn", self._about)
+        self._add_help_menu(window.menuBar().addMenu("&Help"))
         self.toolbar = QToolBar("Tools", movable=False, iconSize=QSize(18, 18))
         self.toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.toolbar.toggleViewAction().setVisible(False)
@@ -30,7 +31,7 @@ class Menus:
             (self.open, self.save),
             (self.undo, self.redo),
             (self.import_data, self.new_grid, self.place_sections),
-            (self.pick,),
+            (self.pick, self.add_data),
         ):
             if self.toolbar.actions():
                 self.toolbar.addSeparator()
@@ -52,6 +53,7 @@ class Menus:
         self.import_data = _add(menu, "&Import…", documents.importing.ask, "Ctrl+I", "import")
         self.new_grid = _add(menu, "New &grid…", window.ask_for_grid, "Ctrl+G", "grid")
         self.place_sections = _add(menu, "&Place sections…", window.ask_for_sections, icon="fence")
+        self.history = _add(menu, "Export the &history…", window.repeating.export_history, "", "script-text-outline")
         menu.addSeparator()
         _add(menu, "&Quit", window.close, "Ctrl+Q")
 
@@ -73,12 +75,25 @@ class Menus:
         self.pick.setShortcut(QKeySequence("Ctrl+P"))
         self.pick.setCheckable(True)
         self.pick.setToolTip("Click the view to add points to connect or keep apart (Ctrl+P)")
+        self.add_data = menu.addAction(theme.icon("circle-slice-8"), "Add hard &data")
+        self.add_data.setShortcut(QKeySequence("Ctrl+D"))
+        self.add_data.setCheckable(True)
+        self.add_data.setToolTip("Click the view to add facies that realizations will keep (Ctrl+D)")
         menu.addSeparator()
         self.add_view = _add(menu, "&Add a view", window.add_view, "Ctrl+T", "view-split-vertical")
         self.close_view = _add(menu, "&Close the view", views.close_view, "Ctrl+W")
         self.link = _add(menu, "&Link the cameras", lambda: views.link(self.link.isChecked()))
         self.link.setCheckable(True)
         self.link.setChecked(views.linked)
+
+    def _add_help_menu(self, menu: QMenu) -> None:
+        window = self._window
+        self.explain = _add(menu, "This &algorithm", lambda: window.manual.explain(window.algorithms.algorithm), "F1")
+        pages = {"&Tutorial": "tutorial.md", "Which &method?": "methods.md", "The &window": "window.md"}
+        for title, page in (pages | {"&Contents": CONTENTS}).items():
+            _add(menu, title, lambda page=page: window.manual.open_page(page))
+        menu.addSeparator()
+        _add(menu, "A&bout GeoConn", self._about)
 
     def _about(self) -> None:
         text = f"GeoConn {version('geoconn')}\n\nFacies simulation that honours connectivity between wells."

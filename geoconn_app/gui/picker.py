@@ -6,6 +6,7 @@ from PySide6.QtGui import QAction
 from geoconn_app.gui import points
 from geoconn_app.gui.forms.algorithm_panel import AlgorithmPanel
 from geoconn_app.gui.forms.fields import PointField
+from geoconn_app.gui.hard_data_bar import HardDataBar
 from geoconn_app.gui.points_panel import PointsPanel
 from geoconn_app.gui.viewer.area import ViewArea
 from geoconn_app.gui.viewer.picking import Cell
@@ -23,6 +24,7 @@ class Picker(QObject):
         super().__init__(views)
         self._switch, self._views, self._panel, self._algorithms = switch, views, panel, algorithms
         self._run_when_picked = False
+        self._data: tuple[QAction, HardDataBar] | None = None
         switch.triggered.connect(self.pick_ends)
         views.picked.connect(self._take)
         panel.changed.connect(self._show)
@@ -31,10 +33,35 @@ class Picker(QObject):
         panel.more_menu.aboutToShow.connect(self._offer_ends)
         algorithms.point_wanted.connect(self._follow_form)
 
-    def pick_ends(self, picking: bool) -> None:
-        self._switch.setChecked(picking)
+    def offer_hard_data(self, switch: QAction, bar: HardDataBar) -> None:
+        def toggle(adding: bool) -> None:
+            if adding:
+                self._stop_picking()
+                subject = self._views.active.subject
+                bar.offer(self._algorithms.legend or (subject.legend if subject else None))
+            bar.setVisible(adding)
+            self._show()
+
+        self._data = switch, bar
+        switch.toggled.connect(toggle)
+        bar.done.clicked.connect(switch.toggle)
+        bar.edited.connect(lambda points: self._views.active.overlay_wells(points))
+        bar.edited.connect(lambda points: self._algorithms.form.fill({"hard_data": points}))
+
+    @property
+    def _adding_data(self) -> bool:
+        return self._data is not None and self._data[0].isChecked()
+
+    def _stop_picking(self) -> None:
+        self._switch.setChecked(False)
         if (field := self._field) is not None:
             field.pick.setChecked(False)
+
+    def pick_ends(self, picking: bool) -> None:
+        if self._data is not None:
+            self._data[0].setChecked(False)
+        self._stop_picking()
+        self._switch.setChecked(picking)
         self._show()
 
     def pick_and_run(self) -> None:
@@ -59,7 +86,7 @@ class Picker(QObject):
         if self._field is not None:
             hint = f"{self._algorithms.list.currentText()}: click the point on the view."
             groups = subject.item.groups if subject and isinstance(subject.item, Ensemble) else groups
-        self._views.mark(groups, bool(hint))
+        self._views.mark(groups, bool(hint) or self._adding_data)
         self._panel.setVisible(picking or self._panel.constraints is not None)
         self.hinted.emit(hint)
 
@@ -69,6 +96,10 @@ class Picker(QObject):
 
     def _take(self, subject: Subject, cell: Cell | None, near: End | None) -> None:
         field = self._field
+        if field is None and self._data is not None and self._adding_data:
+            if cell is not None:
+                self._data[1].take(subject, cell)
+            return
         if field is None and self._panel.wants_interval and cell is not None:
             end: End | None = points.well_through(subject.grid, cell)
         else:

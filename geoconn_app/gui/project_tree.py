@@ -33,6 +33,7 @@ class ProjectTree(QTreeWidget):
     export_asked = Signal(object, str)
     deleted = Signal(str)
     resume_asked = Signal(object)
+    reopen_asked = Signal(object)
     image_asked = Signal(object)
     analysis_asked = Signal(object, object, str)
 
@@ -141,6 +142,8 @@ class ProjectTree(QTreeWidget):
         actions: list[tuple[str, str, Callable[[], object]]] = []
         if not layer and isinstance(item, Ensemble) and len(item):
             actions.append(("image-plus-outline", "Use as training image", lambda: self.image_asked.emit(item)))
+        if item.provenance is not None:
+            actions.append(("form-select", "Reopen its form", lambda: self.reopen_asked.emit(item)))
         if not layer:
             actions.append(("pencil-outline", "Rename", lambda: self.editItem(self._nodes[item])))
         if isinstance(item, Ensemble) and item.is_unfinished:
@@ -158,7 +161,7 @@ class ProjectTree(QTreeWidget):
 
     def _offer_analyses(self, menu: QMenu, item: Item, layer: str) -> None:
         """Those that take one click, here or on the view, and those that make or use sections, come first."""
-        further = QMenu("Analyse", menu)
+        further, preparing = QMenu("Analyse", menu), QMenu("Prepare", menu)
         for analysis in self._analyses(item):
             ask, title = partial(self.analysis_asked.emit, analysis, item, layer), caption(analysis.title)
             if not isinstance(analysis, Analysis):
@@ -171,10 +174,10 @@ class ProjectTree(QTreeWidget):
             elif needs_point(analysis):
                 menu.addAction(theme.icon("crosshairs-gps"), f"{title}…", ask)
             else:
-                further.addAction(f"{title}…", ask)
-        if further.actions():
-            menu.addMenu(further)
-            menu.addSeparator()
+                (preparing if analysis.prepares_data else further).addAction(f"{title}…", ask)
+        for submenu in filter(QMenu.actions, (further, preparing)):
+            menu.addMenu(submenu)
+        menu.addSeparator()
 
     def _delete(self, item: Item) -> None:
         self._workspace.project.remove(item)

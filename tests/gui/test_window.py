@@ -6,7 +6,6 @@ from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QLineEdit
 
 import geoconn_app as gc
-from geoconn_app.engine.options import describe
 from geoconn_app.engine.registry import installed
 from geoconn_app.formats import writing
 from geoconn_app.gui.grid_dialog import GridDialog
@@ -96,23 +95,24 @@ def test_linked_views_move_together(user):
     assert user.view.canvas is first
 
 
-@pytest.mark.parametrize("name", [algorithm.name for algorithm in installed().algorithms()])
-def test_every_form_fits_a_small_screen_and_accepts_its_defaults(user, name):
+def test_every_form_fits_a_small_screen_and_accepts_its_defaults(user):
+    user.add(gc.run("fractures", grid="20x20", realizations=2, seed=1))
+    sections = user.add(gc.run("cut-sections", input=(volume := user.add(stripes((12, 10, 8))))))
     user.add(random_ensemble((6, 5, 1))[0])
     user.add(stripes())
     user.pick((5, 4, 0), (20, 4, 0))
     panel = user.window.algorithms
-    if {"planes", "sections"} & {option.kind for option in describe(installed().find(name).parameters)}:
-        user.add(gc.run("cut-sections", input=user.add(stripes((12, 10, 8)))))
-    panel.choose(name)
-    panel.form.fill({"point": "2,2"})
-    for section in panel.form.sections.values():
-        section.setChecked(True)
-    user.settle()
-    assert user.window.minimumSizeHint().width() <= 1366
-    assert user.window.minimumSizeHint().height() <= 700
-    assert panel.form.width() <= panel.width()
-    assert panel.run_button.isEnabled(), panel.warning.text()
+    for algorithm in installed().algorithms():
+        panel.choose(algorithm.name, {"point": "2,2"} | ({"input": volume} if algorithm.name == "cut-sections" else {}))
+        assert all(field.item is sections for field in panel.form.inputs("sections"))
+        assert all(preset.keys() <= panel.form.fields.keys() for preset in algorithm.presets.values())
+        for section in panel.form.sections.values():
+            section.setChecked(True)
+        user.settle()
+        assert user.window.minimumSizeHint().width() <= 1366
+        assert user.window.minimumSizeHint().height() <= 700
+        assert panel.form.width() <= panel.width(), algorithm.name
+        assert panel.run_button.isEnabled(), (algorithm.name, panel.warning.text())
 
 
 def test_the_layout_is_remembered(user, open_window):

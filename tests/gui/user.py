@@ -88,7 +88,11 @@ class User:
         menu = button.menu()
 
         def choose():
+            if not menu.isVisible():
+                QTimer.singleShot(20, choose)
+                return
             action = next(action for action in menu.actions() if action.text() == entry)
+            QTest.mouseMove(menu, menu.actionGeometry(action).center())
             QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
             menu.close()
 

@@ -23,7 +23,7 @@ class ResampleParameters(Parameters):
     average: bool = option(
         False,
         title="Average",
-        help="Give a coarse cell the commonest facies or the mean of those in it, not its centre's. Rare facies shrink.",
+        help="Give a coarse cell its commonest facies or its mean, not its centre's value. Rare facies shrink.",
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, QTimer, Signal, SignalInstance
+from PySide6.QtCore import QSettings, QSignalBlocker, QTimer, Signal, SignalInstance
 from PySide6.QtWidgets import QWidget
 from superqt import QSearchableComboBox
 
@@ -19,14 +19,15 @@ from geoconn_app.gui.forms.check import Verdict, check, problems_of
 from geoconn_app.gui.forms.fields import DropDown
 from geoconn_app.gui.forms.form import LABEL_WIDTH, Form
 from geoconn_app.gui.forms.inputs import choices_in
-from geoconn_app.gui.forms.recall import inputs_of, recall
+from geoconn_app.gui.forms.presets import PresetMenu
+from geoconn_app.gui.forms.recall import inputs_of
 from geoconn_app.gui.jobs import Job, Latest
 from geoconn_app.gui.viewer.subject import Subject
-from geoconn_app.gui.widgets import Text, boxed, column, push_button, row, scrolling
+from geoconn_app.gui.widgets import Text, boxed, column, push_button, row, scrolling, tool_button
 from geoconn_app.gui.workspace import Workspace
 from geoconn_app.model.constraints import Constraints
 from geoconn_app.model.datasets import Dataset, Image
-from geoconn_app.model.ensemble import Ensemble
+from geoconn_app.model.facies import Legend
 from geoconn_app.model.item import Item
 from geoconn_app.model.project import Change
 
@@ -41,9 +42,10 @@ class AlgorithmPanel(QWidget):
     sketched = Signal(object)
     constraints_chosen = Signal(object)
 
-    def __init__(self, registry: Registry, workspace: Workspace) -> None:
+    def __init__(self, registry: Registry, workspace: Workspace, settings: QSettings) -> None:
         super().__init__()
-        self._workspace, self._registry = workspace, registry
+        self._workspace = workspace
+        self.legend: Legend | None = None
         self._edited = False
         self._algorithms = sorted(registry.algorithms(), key=_rank)
         # The first is the default, and must use the training image that the user has imported.
@@ -52,7 +54,7 @@ class AlgorithmPanel(QWidget):
         self.form = Form(Parameters, workspace)
         self.worker = Latest(self, "preview")
         self._delay = QTimer(self, interval=150, singleShot=True)
-        self._create_controls(registry)
+        self._create_controls(registry, settings)
         self._delay.timeout.connect(self._start_check)
         self.worker.ready.connect(self._receive)
         workspace.changed.connect(self._follow)
@@ -75,28 +77,9 @@ class AlgorithmPanel(QWidget):
         self.form.fill(values or {})
         self.form.unfold(values or {})
 
-    def restore(self, ensemble: Ensemble) -> list[str]:
-        """Open the form that made an ensemble. Returns the titles of inputs that the project no longer has."""
-        if (provenance := ensemble.provenance) is None:
-            return []
-        self.choose(provenance.algorithm, {})
-        if self.algorithm is None or self.algorithm.name != provenance.algorithm:
-            return []
-        values, lost = recall(ensemble, provenance, describe(self.algorithm.parameters), self._workspace.project)
-        self.choose(provenance.algorithm, values)
+    def hold_sketch(self) -> None:
+        """Leave the view as it is until the form is edited."""
         self._edited = False
-        return lost
-
-    def settings_of(self, ensemble: Ensemble) -> tuple[Algorithm, Parameters]:
-        """The run that made an ensemble, seed and all."""
-        assert ensemble.provenance is not None
-        algorithm = self._registry.find(ensemble.provenance.algorithm)
-        values, lost = recall(ensemble, ensemble.provenance, describe(algorithm.parameters), self._workspace.project)
-        if lost:
-            raise GeoConnError(f"The project no longer has these inputs of the run: {', '.join(lost)}.")
-        # The constraints may have been edited since, and the record has the points as they were.
-        values = ensemble.provenance.parameters | values | {"seed": ensemble.provenance.seed}
-        return algorithm, validate(algorithm.parameters, {k: v for k, v in values.items() if k != "constraints"})
 
     def analyses_of(self, item: Item) -> list[Algorithm]:
         """The analyses that take this item and, if it is a volume of sections, the simulators that do."""
@@ -186,7 +169,7 @@ class AlgorithmPanel(QWidget):
         for field, value in zip(self.form.inputs("grid"), before[:1], strict=False):
             field.set_value(value)
 
-    def _create_controls(self, registry: Registry) -> None:
+    def _create_controls(self, registry: Registry, settings: QSettings) -> None:
         self.list, self.simulator = QSearchableComboBox(), DropDown()
         self.list.setToolTip("Choose an algorithm, or type to search")
         self.list.setAccessibleName("Algorithm")
@@ -208,14 +191,21 @@ class AlgorithmPanel(QWidget):
         self.compare_button.setToolTip("Run with the data only, by rejection and by path, and map them side by side")
         self.compare_button.clicked.connect(lambda: self._ask(self.compare_asked))
         self.chart = ChartView()
-        self.chart.setFixedHeight(150)
         buttons = row(self.run_button, self.compare_button)
         buttons.setStretch(0, 1)
         self._page = column(self.failures, self.summary, self._simulator_row, self.form, self.notes, None, spacing=5)
         self._page.setContentsMargins(0, 0, 2, 0)
         self._area = scrolling(boxed(self._page))
-        header = row(Text("Algorithm", "heading"), self.list, spacing=10)
-        header.setStretch(1, 1)
+        self.presets, self.help_button = (
+            tool_button("tune-variant", "Presets"),
+            tool_button("help-circle-outline", "Help (F1)"),
+        )
+        self.presets.setMenu(PresetMenu(self, settings, lambda: (self.algorithm, self.form)))
+        self.presets.setPopupMode(self.presets.ToolButtonPopupMode.InstantPopup)
+        self.list.setSizeAdjustPolicy(self.list.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.list.setMaxVisibleItems(24)
+        header = row(self.list, self.presets, self.help_button, spacing=2)
+        header.setStretch(0, 1)
         self.setLayout(column(header, self._area, self.chart, self.warning, buttons))
         self.failures.say("\n".join(registry.failures.values()))
 
@@ -295,7 +285,9 @@ class AlgorithmPanel(QWidget):
         self.warning.say("\n".join(filter(None, [*general, *pointer, preview.warning])))
         self.notes.say("\n".join(preview.lines))
         self._allow(self.algorithm is not None and not problems)
+        self.chart.setFixedHeight(190 if preview.chart and preview.chart.polar else 150)
         self.chart.plot(preview.chart)
+        self.legend = preview.legend
         if preview.legend is not None:
             self.form.offer_facies(preview.legend)
         self.previewed.emit(preview)
@@ -323,5 +315,6 @@ def _needs_image(simulator: Simulator) -> bool:
     return any(option.required and option.kind == "image" for option in describe(simulator.parameters))
 
 
-def _rank(algorithm: Algorithm) -> tuple[bool, bool, str]:
-    return not isinstance(algorithm, Conditioner), not isinstance(algorithm, Simulator), algorithm.title
+def _rank(algorithm: Algorithm) -> tuple[bool, bool, bool, str]:
+    preparing = isinstance(algorithm, Analysis) and algorithm.prepares_data
+    return not isinstance(algorithm, Conditioner), not isinstance(algorithm, Simulator), preparing, algorithm.title

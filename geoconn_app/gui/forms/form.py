@@ -47,6 +47,19 @@ class Form(QWidget):
     def values(self) -> dict[str, Any]:
         return {name: field.value() for name, field in self.fields.items()}
 
+    def plain_values(self) -> dict[str, Any]:
+        """Of the fields that are not items of the project. They are JSON values."""
+        return {name: field.value() for name, field in self._plain_fields().items()}
+
+    def reset(self) -> None:
+        for field in self._plain_fields().values():
+            field.set_value(_first_value(field.option))
+
+    def _plain_fields(self) -> dict[str, Field]:
+        return {
+            name: each for name, each in self.fields.items() if not isinstance(each, InputField | SeveralInputsField)
+        }
+
     def fill(self, values: Mapping[str, Any]) -> None:
         for name, value in values.items():
             if name in self.fields:
@@ -105,9 +118,7 @@ class Form(QWidget):
             field = SeveralInputsField(option, self._workspace)
         else:
             field = _FIELDS.get(option.kind, TextField)(option)
-            # A default list is left to the placeholder: only its own type knows how to spell it.
-            plain = option.default if option.kind not in ("text", "texts") else None
-            field.set_value(plain if option.suggested is None else option.suggested)
+            field.set_value(_first_value(option))
         field.changed.connect(self.changed)
         return field
 
@@ -119,3 +130,9 @@ class Form(QWidget):
         button.toggled.connect(lambda on: button.setIcon(theme.icon("chevron-down" if on else "chevron-right")))
         body.hide()
         return button
+
+
+def _first_value(option: Option) -> Any:
+    # A default list is left to the placeholder: only its own type knows how to spell it.
+    plain = option.default if option.kind not in ("text", "texts") else None
+    return plain if option.suggested is None else option.suggested

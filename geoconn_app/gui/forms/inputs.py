@@ -40,9 +40,11 @@ def choices_in(item: Item, kind: Kind) -> list[Choice]:
     if kind == "sections":
         return [choice for choice in choices_in(item, "image") if fence_of(item, choice.layer)]
     if isinstance(item, CurveSet):
-        return [Choice(item)] if kind == "curves" else []
+        return [Choice(item)] if kind in ("curves", "drawn") else []
     if isinstance(item, Constraints):
         return [Choice(item)] if kind == "constraints" else []
+    if kind == "drawn":
+        return [Choice(item)] if isinstance(item, Ensemble) and item.has_curves else []
     if isinstance(item, Ensemble):
         as_image = len(item) == 1 and kind == "image"
         return [Choice(item)] if as_image or kind in ("ensemble", "source", "values", "sources", "grid") else []

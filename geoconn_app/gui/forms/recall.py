@@ -1,57 +1,58 @@
-"""The values of the form that made an ensemble, from its provenance."""
+"""The values of the form that made a result, from its provenance."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
+from geoconn_app.engine.history import is_as_used
 from geoconn_app.engine.options import Option
-from geoconn_app.gui.forms.inputs import choices_in
+from geoconn_app.engine.spellings import whole_numbers
 from geoconn_app.gui.viewer.subject import fence_of
 from geoconn_app.model.datasets import Image
-from geoconn_app.model.ensemble import Ensemble
-from geoconn_app.model.item import Item, Provenance
+from geoconn_app.model.grid import Grid
+from geoconn_app.model.item import Item, Provenance, Use
 from geoconn_app.model.project import Project
 
 
-def recall(
-    ensemble: Ensemble, provenance: Provenance, options: list[Option], project: Project
-) -> tuple[dict[str, Any], list[str]]:
-    """The settings that are not defaults, and the titles of inputs that cannot be found.
+class Recalled(NamedTuple):
+    """The settings that are not defaults, and the inputs that have been deleted or changed since."""
 
-    The seed is left out, so that Run draws new realizations.
-    """
+    values: dict[str, Any]
+    altered: list[Option]
+
+
+def recall(provenance: Provenance, options: list[Option], project: Project) -> Recalled:
     values: dict[str, Any] = {}
-    lost = []
+    altered = []
     for option in options:
-        value = provenance.parameters.get(option.name)
-        if option.name in provenance.inputs:
-            values[option.name] = _input(provenance.inputs[option.name], option, project)
-            lost += [option.title] if values[option.name] is None else []
+        value = (provenance.parameters | {"seed": provenance.seed}).get(option.name)
+        if uses := provenance.uses.get(option.name):
+            found = [_input(use, project) for use in uses]
+            values[option.name] = [each for each in found if each is not None] if option.kind == "sources" else found[0]
+            if not all(each is not None and is_as_used(each, use) for each, use in zip(found, uses, strict=True)):
+                altered.append(option)
         elif option.kind == "sections":
             values[option.name] = None
-        elif option.kind == "grid":
-            if provenance.parameters.keys() & {option.name, "origin", "spacing"}:
-                images = [item for item in project if isinstance(item, Image) and item.grid == ensemble.grid]
-                values[option.name] = min(images, key=lambda image: len(image.properties), default=ensemble.grid)
+        elif option.kind == "grid" and value is not None:
+            grid = Grid(whole_numbers(value), provenance.parameters["origin"], provenance.parameters["spacing"])
+            images = [item for item in project if isinstance(item, Image) and item.grid == grid]
+            values[option.name] = min(images, key=lambda image: len(image.properties), default=grid)
         elif value is not None and (option.suggested is not None or not _is_default(value, option)):
             values[option.name] = value
-    return values, lost
+    return Recalled(values, altered)
 
 
 def inputs_of(item: Item, options: list[Option], project: Project) -> dict[str, Item | None]:
     """For those of `options` that the item's own run had too, what it was given."""
-    names = dict(item.provenance.inputs) if item.provenance else {}
+    uses = item.provenance.uses if item.provenance else {}
+    given = {name: _input(own[0], project) for name, own in uses.items()}
     # The sections that a volume was rebuilt from were its training image.
-    if any(source.name == names.get("input") and fence_of(source) for source in project):
-        names.setdefault("training_image", names["input"])
-    return {option.name: _input(names[option.name], option, project) for option in options if option.name in names}
+    if (source := given.get("input")) is not None and fence_of(source):
+        given.setdefault("training_image", source)
+    return {option.name: given[option.name] for option in options if option.name in given and option.kind != "sources"}
 
 
 def _is_default(value: Any, option: Option) -> bool:
     return bool((tuple(value) if isinstance(value, list) else value) == option.default)
 
 
-def _input(name: str, option: Option, project: Project) -> Item | None:
-    """Provenance names an item and not its property. Of several, only one named like the setting is taken."""
-    choices = [choice for item in project if item.name == name for choice in choices_in(item, option.kind)]
-    if len(choices) > 1:
-        choices = [choice for choice in choices if choice.layer.lower() in option.name.split("_")]
-    return choices[0].value if len(choices) == 1 else None
+def _input(use: Use, project: Project) -> Item | None:
+    return next((use.applied_to(item) for item in project if item.id == use.item), None)
