@@ -22,7 +22,7 @@ _AXIS_NAMES = (
     {"z", "elevation", "elev"},
 )
 _AXIS_TRIMMINGS = re.compile(r"\(.*\)|\[.*\]|utm|coord(inate)?s?|loc(ation)?|pos(ition)?|[\W_]")
-_REALIZATION = re.compile(r"(.*)__real(\d+)")
+_REALIZATION = re.compile(r"(.*?)__?real(\d+)")
 
 
 def unique_names(names: list[str]) -> list[str]:
@@ -44,13 +44,47 @@ def coordinate_columns(names: list[str]) -> list[int] | None:
 
 def property_of(name: str, values: Array, notices: list[str]) -> Property:
     """A property from a file's numbers, with the usual no-data values taken out."""
-    if values.size and not -1 < values.min() <= values.max() < 1e21:
-        values = np.where(np.isin(values, _NO_DATA) | (np.abs(values) >= 1e21), np.nan, values)
-        negative = np.unique(values[values < 0])
-        if len(negative) == 1 and negative[0] in _NO_DATA_BY_HABIT:
-            values[values < 0] = np.nan
-            notices.append(f"The value {negative[0]:g} in “{name}” was read as no data.")
-    return Property.of_values(name, values)
+    return settled(name, without_marks(values, name, notices))
+
+
+def without_marks(values: Array, name: str = "", notices: list[str] | None = None) -> Array:
+    """The values with NaN for no data. The marks that are only habits count if there are `notices` to say so."""
+    # A damaged binary file may hold signalling NaNs.
+    with np.errstate(invalid="ignore"):
+        if not values.size or -1 < values.min() <= values.max() < 1e21:
+            return values
+        values = np.where(np.isin(values, _NO_DATA) | ~(np.abs(values) < 1e21), np.float32("nan"), values)
+    negative = np.unique(values[values < 0]) if notices is not None else ()
+    if notices is not None and len(negative) == 1 and negative[0] in _NO_DATA_BY_HABIT:
+        values[values < 0] = np.nan
+        notices.append(f"The value {negative[0]:g} in “{name}” was read as no data.")
+    return values
+
+
+def settled(name: str, values: Array, known: Legend | None = None, *, categorical: bool = False) -> Property:
+    """Facies if they must be, or if they look it. Codes that are `known` keep their names and colours."""
+    found = _of_digits(name, values) or Property.of_values(name, values)
+    if found.legend is None and not categorical:
+        return found
+    indices, legend = found.as_facies()
+    named = {facies.code: facies for facies in known or ()}
+    return Property(name, indices, "facies", Legend(tuple(named.get(each.code, each) for each in legend)))
+
+
+def _of_digits(name: str, values: Array) -> Property | None:
+    """The usual training image, without the sorting that finding other codes takes."""
+    if values.dtype != np.uint8 or not values.size or values.max() > 9:
+        return None
+    codes = [code for code in range(10) if (values == code).any()]
+    table = np.searchsorted(codes, range(10)).astype(np.uint8)
+    indices = values.copy() if codes[-1] == len(codes) - 1 else np.ascontiguousarray(table[values])
+    return Property(name, indices, "facies", Legend.of_codes(codes))
+
+
+def realization_prefix(name: str) -> str | None:
+    """What the names of one run's realizations share, in SGeMS's spelling or geone's."""
+    match = _REALIZATION.fullmatch(name)
+    return match[1] if match else None
 
 
 def realization_name(prefix: str, number: int) -> str:
@@ -60,18 +94,37 @@ def realization_name(prefix: str, number: int) -> str:
 
 def gather_realizations(image: Image) -> Image | Ensemble:
     """An ensemble if the image's properties are all facies realizations of one run, else the image."""
-    matches = [_REALIZATION.fullmatch(candidate.name) for candidate in image.properties]
     legends = [candidate.legend for candidate in image.properties if candidate.legend]
     codes = {code for legend in legends for code in legend.codes}
-    prefixes = {match and match[1] for match in matches}
-    if len(prefixes) != 1 or None in prefixes or len(legends) < len(matches) or len(codes) > MAX_FACIES:
+    prefixes = {realization_prefix(candidate.name) for candidate in image.properties}
+    if len(prefixes) != 1 or None in prefixes or len(legends) < len(image.properties) or len(codes) > MAX_FACIES:
         return image
-    legend = Legend.of_codes(codes)
+    named = {facies.code: facies for legend in legends for facies in legend if facies.name != f"Facies {facies.code}"}
+    legend = Legend(tuple(named.get(facies.code, facies) for facies in Legend.of_codes(codes)))
     realizations = [
         Realization(column.data if column.legend == legend else legend.encode(column.values), number=number)
         for number, column in enumerate(image.properties)
     ]
     return Ensemble(image.grid, legend, realizations, name=image.name, notices=image.notices)
+
+
+def split_runs(image: Image) -> list[Image | Ensemble]:
+    """An ensemble for each run of facies realizations, after an image of whatever else there is."""
+    runs: dict[str | None, list[Property]] = {}
+    for each in image.properties:
+        runs.setdefault(realization_prefix(each.name), []).append(each)
+    if len(runs) < 2:
+        return [gather_realizations(image)]
+    parts = {
+        prefix: gather_realizations(Image(image.grid, name=f"{image.name} {prefix}", properties=properties))
+        for prefix, properties in runs.items()
+    }
+    ensembles = {prefix: part for prefix, part in parts.items() if isinstance(part, Ensemble) and len(part) > 1}
+    rest = [each for each in image.properties if realization_prefix(each.name) not in ensembles]
+    items: list[Image | Ensemble] = [Image(image.grid, name=image.name, properties=rest)] if rest else []
+    items += ensembles.values()
+    items[0].notices = image.notices
+    return items
 
 
 def columns_of(item: Image | PointSet | Ensemble) -> tuple[list[str], Callable[[slice], Array], int]:

@@ -1,38 +1,127 @@
-"""Reads a data file, telling its format by its content."""
+"""Reads a data file or an SGeMS project, as the user's choices say."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from geoconn_app.core.arrays import Tick, no_tick
+import numpy as np
+
+from geoconn_app.core.arrays import Tick, no_tick, part_of
 from geoconn_app.core.errors import GeoConnError
-from geoconn_app.formats import archives, curve_files, delimited, gslib, npy, pictures
-from geoconn_app.formats.columns import gather_realizations
-from geoconn_app.formats.text import decode
+from geoconn_app.formats import contents, sgems_project
+from geoconn_app.formats.choices import ImportChoices
+from geoconn_app.formats.columns import gather_realizations, realization_prefix, split_runs, unique_names
+from geoconn_app.formats.contents import Found
+from geoconn_app.formats.interpreting import interpret
+from geoconn_app.formats.limits import MAX_FILE_BYTES
+from geoconn_app.formats.sheets import Sheet, listing
 from geoconn_app.model.constraints import Constraints
 from geoconn_app.model.curves import CurveSet
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
 
 Data: TypeAlias = Image | PointSet | Ensemble | Constraints | CurveSet
+Place: TypeAlias = str | os.PathLike[str]
 
 
-def read(path: str | os.PathLike[str], tick: Tick = no_tick) -> Data:
-    """The image, points, ensemble or constraints in a file. `FILE::NAME` picks one of its properties."""
-    file, name = _split_selection(os.fspath(path))
-    try:
-        item = _parse(file.read_bytes(), tick)
-    except OSError as error:
-        raise GeoConnError(f"Cannot read {file}: {error.strerror}. Check the name and the folder.") from None
-    except GeoConnError as error:
-        raise GeoConnError(f"Cannot read {file.name}. {error}") from None
-    item.name = file.stem
-    if name:
-        if not isinstance(item, Image | PointSet):
-            raise GeoConnError(f"{file.name} has no properties to choose from. Leave out “::{name}”.")
-        return item.select(name)
-    return gather_realizations(item) if isinstance(item, Image) else item
+def read(path: Place, tick: Tick = no_tick, **choices: Any) -> Data:
+    """The image, points, ensemble, curves or constraints in a file. `FILE::NAME` picks a property or an object.
+
+    The choices are `grid`, `origin`, `spacing`, `coordinates`, `properties`, `no_data`, `categorical`,
+    `continuous` and `flip`, as the options of `geoconn info` are spelled.
+    """
+    chosen, source = ImportChoices.of(choices), Source(path, part_of(tick, 0, 0.9))
+    return source.only_item(chosen, part_of(tick, 0.9, 1))
+
+
+def read_all(path: Place, tick: Tick = no_tick, **choices: Any) -> list[Data]:
+    """Every object of a file or an SGeMS project, with each run of realizations as an ensemble of its own."""
+    chosen, source = ImportChoices.of(choices), Source(path, part_of(tick, 0, 0.9))
+    return source.items(chosen, part_of(tick, 0.9, 1))
+
+
+class Source:
+    """A file that has been parsed once, and can be read in different ways."""
+
+    def __init__(self, path: Place, tick: Tick = no_tick) -> None:
+        self.path, self._pick = _split_selection(os.fspath(path))
+        with self._naming(self.path.name, blames_choices=False):
+            self.found = _load(self.path, tick)
+            names = unique_names([each.name for each in self.found])
+            for each, name in zip(self.found, names, strict=True):
+                each.name = name if len(names) > 1 or _is_folder(self.path) else _stem(self.path)
+            self._pick_object()
+
+    def only_item(self, choices: ImportChoices, tick: Tick = no_tick) -> Data:
+        if len(self.found) > 1:
+            names = [each.name for each in self.found]
+            raise GeoConnError(
+                f"{self.path.name} holds {len(names)} objects: {listing(names)}. "
+                f"Pick one, as in {self.path.name}::{names[0]}."
+            )
+        item = self._item(self.found[0], choices, tick)
+        return gather_realizations(item) if isinstance(item, Image) and self._is_run(item) else item
+
+    def items(self, choices: ImportChoices, tick: Tick = no_tick) -> list[Data]:
+        items: list[Data] = []
+        for done, found in enumerate(self.found):
+            item = self._item(found, choices, part_of(tick, done / len(self.found), (done + 1) / len(self.found)))
+            items += split_runs(item) if isinstance(item, Image) and self._is_run(item) else [item]
+        return items
+
+    def _is_run(self, image: Image) -> bool:
+        """One realization that was picked by name is an image."""
+        return not self._pick or len(image.properties) > 1
+
+    def _item(self, found: Found, choices: ImportChoices, tick: Tick) -> Data:
+        name = f"“{found.name}” in {self.path.name}" if len(self.found) > 1 else self.path.name
+        with self._naming(name, blames_choices=True), np.errstate(invalid="ignore"):
+            if isinstance(found, Sheet):
+                picked = (self._pick,) if self._pick and found.matching(self._pick) else choices.properties
+                item = interpret(found, choices.model_copy(update={"properties": picked}), tick)
+                return _select(item, self._pick) if self._pick and not found.matching(self._pick) else item
+            if self._pick:
+                raise GeoConnError(f"It has no properties to choose from. Leave out “::{self._pick}”.")
+            if choices != ImportChoices() and len(self.found) == 1:
+                raise GeoConnError("Import choices are for grids and points, and it holds neither. Leave them out.")
+            return found
+
+    def _pick_object(self) -> None:
+        """`::OBJECT`, `::OBJECT::PROPERTY`, or a property that only one object has."""
+        first, _, rest = self._pick.partition("::")
+        owners = [each for each in self.found if isinstance(each, Sheet) and each.matching(self._pick)]
+        if not self._pick or (len(self.found) == 1 and (owners or self.found[0].name != first)):
+            return
+        if named := [each for each in self.found if each.name == first]:
+            self.found, self._pick = named, rest
+        elif len(owners) == 1:
+            self.found = list(owners)
+        else:
+            problem = "Several objects have the property" if owners else "It has no object or property"
+            names = listing([each.name for each in owners or self.found])
+            raise GeoConnError(f"{problem} “{self._pick}”. Pick one of {names}, as in FILE::OBJECT::PROPERTY.")
+
+    @contextmanager
+    def _naming(self, name: str, *, blames_choices: bool) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise GeoConnError(f"Cannot read {self.path}: {error.strerror}. Check the name and the folder.") from None
+        except GeoConnError as error:
+            raise GeoConnError(f"Cannot read {name}. {error}", error.option if blames_choices else None) from None
+
+
+def _select(item: Image | PointSet, name: str) -> Image | PointSet:
+    """Stacked realizations get their names only once they are read, and an ensemble calls them all facies."""
+    names = [each.name for each in item.properties]
+    if name not in names and realization_prefix(name) == "facies" and len(set(map(realization_prefix, names))) == 1:
+        number = name.rpartition("real")[2]
+        if realization_prefix(names[0]) is not None and len(number) < 9 and int(number) < len(names):
+            return replace(item, properties=[item.properties[int(number)]])
+    return item.select(name)
 
 
 def _split_selection(text: str) -> tuple[Path, str]:
@@ -40,42 +129,18 @@ def _split_selection(text: str) -> tuple[Path, str]:
     return (Path(file), name) if separator and not os.path.exists(text) else (Path(text), "")  # noqa: PTH110
 
 
-def _parse(content: bytes, tick: Tick) -> Data:
-    if not archives.is_archive(content):
-        return _parse_plain(content, tick)
-    contents = archives.unpack(content)
-    slices = {name: member for name, member in contents.items() if pictures.is_picture(member)}
-    if 2 * len(slices) > len(contents):
-        stack = pictures.read_pictures(slices, tick)
-        stack.notices += [f"“{name}” is not a picture, and was left out." for name in contents if name not in slices]
-        return stack
-    members = {name: _parse_plain(member, tick) for name, member in contents.items()}
-    return next(iter(members.values())) if len(members) == 1 else _merge(members)
+def _is_folder(path: Path) -> bool:
+    return path.is_dir() or path.name == sgems_project.GEOMETRY
 
 
-def _parse_plain(content: bytes, tick: Tick) -> Data:
-    if not content:
-        raise GeoConnError("The file is empty. Copy or export it again.")
-    if content.startswith(b"\x89HDF"):
-        raise GeoConnError("It is a project or another HDF5 file. Open a project in the window, and export from there.")
-    if pictures.is_picture(content):
-        return pictures.read_pictures({"": content}, tick)
-    if content.startswith(npy.MAGIC):
-        return npy.read_npy(content, tick)
-    if decode(content[:64]).lstrip().startswith("{") and '"type"' in decode(content[:4096]):
-        return curve_files.read_geojson(decode(content))
-    return (delimited.read_delimited if delimited.is_delimited(content) else gslib.read_gslib)(content, tick)
+def _stem(path: Path) -> str:
+    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
 
 
-def _merge(members: dict[str, Data]) -> Image:
-    """Images on one grid as one image, with properties named after their files."""
-    images = {name: member for name, member in members.items() if isinstance(member, Image)}
-    grids = {image.grid for image in images.values()}
-    if len(images) < len(members) or len(grids) != 1:
-        raise GeoConnError("The archive's files are not images on one grid. Unpack it and open the one you need.")
-    properties = [
-        replace(each, name=name if len(image.properties) == 1 else f"{name} {each.name}")
-        for name, image in images.items()
-        for each in image.properties
-    ]
-    return Image(grids.pop(), properties=properties, notices=[n for image in images.values() for n in image.notices])
+def _load(path: Path, tick: Tick) -> list[Found]:
+    size = path.stat().st_size
+    if _is_folder(path):
+        return list(sgems_project.read_folder(path if path.is_dir() else path.parent, tick))
+    if size > MAX_FILE_BYTES:
+        raise GeoConnError(f"It is larger than the limit of {MAX_FILE_BYTES >> 30} GB. Split it.")
+    return contents.parse(path.read_bytes(), tick)

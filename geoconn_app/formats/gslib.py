@@ -9,14 +9,12 @@ import numpy as np
 from geoconn_app.core.arrays import Array, Tick
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.core.parallel import spans
-from geoconn_app.formats.columns import (
-    columns_of,
-    coordinate_columns,
-    property_of,
-    realization_name,
-    unique_names,
-)
-from geoconn_app.formats.text import decode, parse_numbers, to_numbers
+from geoconn_app.formats import petrel
+from geoconn_app.formats.columns import columns_of, unique_names
+from geoconn_app.formats.limits import check_parts
+from geoconn_app.formats.sgems_objects import centred_grid
+from geoconn_app.formats.sheets import Sheet
+from geoconn_app.formats.text import decode, opening, parse_numbers, parse_rows, to_numbers
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.grid import Grid
@@ -26,25 +24,28 @@ NO_DATA = -9966699
 
 
 class _Header(NamedTuple):
+    """`layout` holds the lines that GslibIO.jl puts between the title and the count."""
+
     title: str
+    layout: list[str]
     after_count: list[float]
     names: list[str]
     body: str
     body_line: int
 
 
-def read_gslib(content: bytes, tick: Tick) -> Image | PointSet:
+def has_layout(content: bytes) -> bool:
+    """Whether line 2 says what the file holds, as GslibIO.jl writes it."""
+    return [line.strip().lower() for line in opening(content).splitlines()[1:2]] in (["grid"], ["pset"])
+
+
+def read_gslib(content: bytes, tick: Tick) -> Sheet:
     header = _split_header(decode(content))
+    from_petrel = petrel.is_petrel(header.title)
+    names = [petrel.bare_name(name) for name in header.names] if from_petrel else header.names
     grid = _grid_of(header)
-    axes = coordinate_columns(header.names)
-    if grid is not None:
-        return _read_grid(header, grid, tick)
-    if axes is not None:
-        return _read_points(header, axes, tick)
-    raise GeoConnError(
-        "It gives neither a grid's size nor columns of coordinates. For a grid, make the first line "
-        "“nx ny nz”. For points, name two columns X and Y."
-    )
+    sheet = _read_grid(header, names, grid, tick) if grid else _read_rows(header, names, tick)
+    return petrel.place_cells(sheet) if from_petrel else sheet
 
 
 def write_gslib(item: Image | PointSet | Ensemble, path: Path, tick: Tick) -> None:
@@ -69,26 +70,48 @@ def _write_rows(file: TextIO, rows: Array) -> None:
 
 
 def _split_header(text: str) -> _Header:
-    lines = text.split("\n", 2)
-    counts = _leading_numbers(lines[1]) if len(lines) == 3 else []
+    title, _, rest = text.partition("\n")
+    layout, line = [], 2
+    counted, _, rest = rest.partition("\n")
+    if (keyword := counted.strip().lower()) in ("grid", "pset"):
+        # A grid has three lines of geometry, and a point set the names of up to three coordinates.
+        while len(layout) < 4 and not (keyword == "pset" and _leading_numbers(counted)):
+            layout.append(counted.strip())
+            counted, _, rest = rest.partition("\n")
+        layout[0], line = keyword, 2 + len(layout)
+    counts = _leading_numbers(counted)
     if not counts or not counts[0].is_integer() or counts[0] < 1:
         raise GeoConnError(
-            "Line 2 of a GSLIB file is the number of variables, and this file has none there. "
+            f"Line {line} of a GSLIB file is the number of variables, and this file has none there. "
             "It may be cut short, or in another format: export it again as GSLIB."
         )
-    count = int(min(counts[0], len(text)))
-    *names, body = lines[2].split("\n", count)
-    if len(names) < count:
+    check_parts(counts[0], "variables")
+    *names, body = rest.split("\n", int(counts[0]))
+    if len(names) < counts[0]:
         raise GeoConnError(
-            f"The file is truncated: it ends before the {counts[0]:.0f} variable names that line 2 announces. "
+            f"The file is truncated: it ends before the {counts[0]:.0f} variable names that line {line} announces. "
             "Copy or export it again."
         )
-    return _Header(lines[0].strip(), counts[1:], unique_names(names), body, 3 + count)
+    _check_names(names, body[:400].partition("\n")[0].strip(), line + 1)
+    return _Header(title.strip(), layout, counts[1:], unique_names(names), body, line + 1 + len(names))
+
+
+def _check_names(names: list[str], first_row: str, first_line: int) -> None:
+    if first_row[:1].isalpha() and to_numbers(first_row.split()[:1]) is None:
+        raise GeoConnError(
+            f"Line {first_line + len(names)} has “{first_row[:40]}” where the numbers should begin. "
+            f"Check the number of variables on line {first_line - 1}, which is {len(names)}."
+        )
+    for line, name in enumerate(names, first_line):
+        if len(to_numbers(name.split()) or ()) > 1:
+            raise GeoConnError(
+                f"Line {line} has numbers where a variable's name should be. Correct the number of variables."
+            )
 
 
 def _leading_numbers(line: str) -> list[float]:
     numbers: list[float] = []
-    for token in line.split():
+    for token in line.partition("#")[0].split():
         parsed = to_numbers([token])
         if parsed is None:
             break
@@ -98,70 +121,44 @@ def _leading_numbers(line: str) -> list[float]:
 
 def _grid_of(header: _Header) -> Grid | None:
     """The geometry, from wherever this file's writer puts it."""
+    if header.layout:
+        return Grid(*map(_leading_numbers, header.layout[1:])) if header.layout[0] == "grid" else None
     if len(header.after_count) >= 9:
-        shape, centre, spacing = np.reshape(header.after_count[:9], (3, 3))
-        return Grid(shape.tolist(), (centre - spacing / 2).tolist(), spacing.tolist())
+        return centred_grid(header.after_count[:3], header.after_count[3:6], header.after_count[6:9])
     if len(header.after_count) >= 3:
         return Grid(header.after_count[:3])
     numbers = _leading_numbers(header.title)
     if len(numbers) >= 3:
         spacing = numbers[3:6] if len(numbers) >= 6 else [1, 1, 1]
         return Grid(numbers[:3], numbers[6:9] if len(numbers) >= 9 else [0, 0, 0], spacing)
-    size = re.search(r"\((\d+)\s*x\s*(\d+)\s*x\s*(\d+)\)", header.title, re.IGNORECASE)
+    size = re.search(r"\((\d{1,18})\s*x\s*(\d{1,18})\s*x\s*(\d{1,18})\)", header.title, re.IGNORECASE)
     return Grid([int(count) for count in size.groups()]) if size else None
 
 
-def _read_grid(header: _Header, grid: Grid, tick: Tick) -> Image:
+def _read_grid(header: _Header, names: list[str], grid: Grid, tick: Tick) -> Sheet:
     values = parse_numbers(header.body, header.body_line, tick)
-    needed = grid.cell_count * len(header.names)
-    announced = int(header.after_count[-1]) if len(header.after_count) in (4, 10) else 1
-    if len(values) < needed * max(announced, 1):
+    announced = header.after_count[-1] if len(header.after_count) in (4, 10) else 0
+    needed = grid.cell_count * len(names)
+    if len(values) % len(names) or (announced > 1 and len(values) < needed * announced):
         raise GeoConnError(
-            f"The file is truncated: it holds {len(values):,} of the {needed * max(announced, 1):,} values that "
-            f"its {grid.describe_size()} grid needs. Copy or export it again, or correct the size in its header."
+            f"The file is truncated or damaged: it holds {len(values):,} values, and its {grid.describe_size()} grid "
+            f"takes {needed * max(announced, 1):,.0f}. Copy or export it again, or correct its header."
         )
-    if len(values) % needed:
-        raise GeoConnError(
-            f"It holds {len(values):,} values, but its {grid.describe_size()} grid takes {needed:,} for each "
-            "realization. Correct the size in its header or, if it is truncated, copy it again."
-        )
-    stack = values.reshape(-1, *grid.array_shape, len(header.names))
-    image = Image(grid)
-    for column, name in enumerate(header.names):
-        for number, realization in enumerate(stack[..., column]):
-            label = realization_name(name, number) if len(stack) > 1 else name
-            image.properties.append(property_of(label, realization, image.notices))
-    return image
+    return Sheet.of_rows(names, values.reshape(-1, len(names)), grid)
 
 
-def _read_points(header: _Header, axes: list[int], tick: Tick) -> PointSet:
-    values = parse_numbers(header.body, header.body_line, tick)
-    line_numbers = _row_lines(header)
-    table = values.reshape(-1, len(header.names))
-    if not len(table) or (header.title.isdecimal() and len(table) < int(header.title)):
-        announced = f" of the {header.title} that its first line announces" if len(table) else ""
-        raise GeoConnError(f"The file is truncated: it holds {len(table)} points{announced}. Copy or export it again.")
-    positions = np.full((len(table), 3), np.nan)
-    positions[:, : len(axes)] = table[:, axes]
-    lost = ~np.isfinite(positions[:, :2]).all(axis=1)
-    if lost.any():
-        raise GeoConnError(f"The point on line {line_numbers[lost.argmax()]} has no position. Give its x and y.")
-    points = PointSet(positions)
-    for column, name in enumerate(header.names):
-        if column not in axes:
-            points.properties.append(property_of(name, table[:, column], points.notices))
-    return points
-
-
-def _row_lines(header: _Header) -> list[int]:
-    """The line of each point. A short row would shift every later value into the wrong column."""
-    widths = {number: len(line.split()) for number, line in enumerate(header.body.split("\n"), header.body_line)}
-    widths = {number: width for number, width in widths.items() if width}
-    for number, width in widths.items():
-        if width != len(header.names):
-            last = number == max(widths) and width < len(header.names)
-            raise GeoConnError(
-                f"Line {number} has {width} values, but the header names {len(header.names)} columns. "
-                + ("The file seems truncated: copy or export it again." if last else "Correct that line.")
-            )
-    return list(widths)
+def _read_rows(header: _Header, names: list[str], tick: Tick) -> Sheet:
+    """Points, or a grid whose size the user has to give."""
+    if len(names) == 1:
+        rows, lines = parse_numbers(header.body, header.body_line, tick).reshape(-1, 1), None
+    else:
+        rows, lines = parse_rows(header.body, len(names), header.body_line, tick)
+    if not len(rows) or (re.fullmatch(r"\d{1,18}", header.title) and len(rows) < int(header.title)):
+        announced = f" of the {header.title} that its first line announces" if len(rows) else ""
+        raise GeoConnError(f"The file is truncated: it holds {len(rows)} points{announced}. Copy or export it again.")
+    sheet = Sheet.of_rows(names, rows, lines=lines)
+    if len(header.layout) > 2:
+        sheet.axes = tuple(sheet.named(tuple(header.layout[1:])))
+    elif len(size := _leading_numbers(header.title)) == 2 and size[0] * size[1] == len(rows) and not sheet.axes:
+        sheet.grid = Grid(size)
+    return sheet

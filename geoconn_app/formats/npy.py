@@ -9,6 +9,7 @@ import numpy as np
 from geoconn_app.core.arrays import UNKNOWN, Array, Tick
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.formats.columns import realization_name
+from geoconn_app.formats.limits import check_parts
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.grid import Grid
@@ -25,6 +26,7 @@ def image_of_array(values: Array) -> Image:
     """An image of a map or a volume, or one with a property for each realization of a stack."""
     if values.ndim != 4:
         return Image.of_array(values)
+    check_parts(len(values), "realizations")
     properties = [Property.of_values(realization_name("value", n), each) for n, each in enumerate(values)]
     return Image(Grid(values.shape[:0:-1]), name="array", properties=properties)
 

@@ -11,9 +11,10 @@ from PIL import ImageOps, ImageSequence
 
 from geoconn_app.core.arrays import Array, Tick
 from geoconn_app.core.errors import GeoConnError
+from geoconn_app.formats.limits import MAX_DEFLATION, check_parts
 from geoconn_app.formats.picture_colours import TRANSPARENT, property_of_colours, property_of_greys
 from geoconn_app.model.datasets import Image
-from geoconn_app.model.grid import Grid
+from geoconn_app.model.grid import MAX_CELLS, Grid
 from geoconn_app.model.properties import Property
 
 _SIGNATURES = (b"\x89PNG\r\n", b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"\xff\xd8\xff")
@@ -57,16 +58,30 @@ def _pages(content: bytes) -> Iterator[Array]:
         with warnings.catch_warnings():
             # A TIFF that is cut off between two pages only warns, and would pass for a thinner volume.
             warnings.filterwarnings("error", "Corrupt EXIF data|Truncated File Read", module="PIL")
+            warnings.simplefilter("ignore", Pillow.DecompressionBombWarning)
             picture = Pillow.open(io.BytesIO(content), formats=("PNG", "TIFF", "JPEG", "BMP"))
-            stacked = picture.format == "TIFF" and getattr(picture, "n_frames", 1) > 1
-        for page in ImageSequence.Iterator(picture) if stacked else [ImageOps.exif_transpose(picture)]:
+            count = getattr(picture, "n_frames", 1) if picture.format == "TIFF" else 1
+        _check_claim(picture, count, len(content))
+        for page in ImageSequence.Iterator(picture) if count > 1 else [ImageOps.exif_transpose(picture)]:
             yield _pixels(page)
-    except MemoryError:
+    except (MemoryError, GeoConnError):
         raise
     except Pillow.DecompressionBombError:
         raise GeoConnError("The picture has too many pixels to be a grid. Crop it or scale it down.") from None
     except Exception:  # Each decoder fails in its own way.
         raise GeoConnError("The picture is truncated, damaged or of a rare kind. Save it again as a PNG.") from None
+
+
+def _check_claim(picture: Pillow.Image, pages: int, length: int) -> None:
+    """Refuse, before any is decoded, more pixels than a grid or than the file could hold."""
+    check_parts(pages, "pages")
+    pixels = picture.width * picture.height * pages
+    if pixels > MAX_CELLS:
+        raise GeoConnError(f"It has {pixels:,} pixels, over the limit of {MAX_CELLS:,}. Crop it or scale it down.")
+    # No packing is tighter than deflate on pixels of one bit, save those of a fax.
+    packing = 1 if picture.info.get("compression") in ("raw", 0) else MAX_DEFLATION
+    if pixels > 8 * packing * length and picture.info.get("compression") not in ("group3", "group4", "zstd", "lzma"):
+        raise GeoConnError(f"The picture is truncated: it is too short for its {pixels:,} pixels. Save it again.")
 
 
 def _pixels(page: Pillow.Image) -> Array:

@@ -1,7 +1,9 @@
 """Text files as people and programs really save them: encodings, line ends and number spellings."""
 
 import codecs
+import io
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -19,13 +21,13 @@ _FORTRAN_EXPONENT = str.maketrans({"D": "e", "d": "e", "\N{MINUS SIGN}": "-"})
 #: Characters parsed at a time. Parsing holds the GIL, so this is how long the window waits.
 _CHUNK = 1 << 18
 _SPACE = re.compile(r"\s")
+_BLANKS = b" \t\n\r"
+_ONE_LINE = bytes.maketrans(b"\t\n\rDd", b"   ee")
 
 
 def decode(content: bytes) -> str:
     """The text of a file, with every line ending in a line feed."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and 0 in content[:2]:
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    encoding = _marked_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
@@ -33,12 +35,25 @@ def decode(content: bytes) -> str:
         text = content.decode(encoding or "cp1252", errors="replace")
     if "\0" in text[:4096]:
         raise GeoConnError("It is not a text file, nor any binary format that GeoConn reads. Export it as GSLIB.")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+    return io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True).rstrip("\x1a\0")
+
+
+def opening(content: bytes) -> str:
+    """The first characters of a file that may be text, or may only begin as text."""
+    encoding = _marked_encoding(content) or "utf-8"
+    return content[:2048].decode(encoding, errors="replace").lstrip()
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if encoding is None and 0 in content[:2]:
+        return "utf-16-be" if content[0] == 0 else "utf-16-le"
+    return encoding
 
 
 def encoding_is_guessed(content: bytes) -> bool:
     """Whether `decode` has to fall back on the Western European code page."""
-    if content.startswith(tuple(mark for mark, _ in _MARKS)) or 0 in content[:2]:
+    if _marked_encoding(content):
         return False
     return content.decode(errors="ignore").encode() != content
 
@@ -52,18 +67,60 @@ def to_numbers(tokens: list[str]) -> list[float] | None:
 
 
 def parse_numbers(body: str, first_line: int, tick: Tick) -> Array:
-    """Every number of a text in which white space separates them. `first_line` is for messages."""
-    parts, start = [np.empty(0)], 0
-    while start < len(body):
+    """Every number of a text in which white space separates them. `first_line` is for messages.
+
+    They are bytes if each is a single digit, as in most images of facies, and otherwise 64-bit floats.
+    """
+    parts, line = [np.empty(0, np.uint8)], first_line
+    for start, piece in _pieces(body):
         tick(start / len(body))
+        try:
+            parts.append(_parse_quickly(piece.encode("ascii")))
+        except ValueError:
+            parts.append(_parse_slowly(piece, line))
+        line += piece.count("\n")
+    return np.concatenate(parts)
+
+
+def parse_rows(body: str, width: int, first_line: int, tick: Tick) -> tuple[Array, Array]:
+    """A row for each line that is not blank, and its number. A short row would shift every later value."""
+    values = parse_numbers(body, first_line, tick)
+    counts = [np.zeros(1, np.int64)]
+    for _, piece in _pieces(body):
+        tick(1.0)
+        widths = np.array([len(line.split()) for line in piece.split("\n")])
+        # A piece may end in the middle of a line.
+        widths[0] += counts[-1][-1]
+        counts[-1:] = counts[-1][:-1], widths
+    widths = np.concatenate(counts)
+    filled = np.flatnonzero(widths)
+    if len(wrong := filled[widths[filled] != width]):
+        found, last = widths[wrong[0]], wrong[0] == filled[-1] and widths[wrong[0]] < width
+        raise GeoConnError(
+            f"Line {wrong[0] + first_line} has {found} values, but the header names {width} columns. "
+            + ("The file seems truncated: copy or export it again." if last else "Correct that line.")
+        )
+    return values.reshape(-1, width), filled + first_line
+
+
+def _pieces(body: str) -> Iterator[tuple[int, str]]:
+    start = 0
+    while start < len(body):
         space = _SPACE.search(body, start + _CHUNK)
         stop = space.end() if space else len(body)
-        try:
-            parts.append(np.array(body[start:stop].replace("_", "?").split(), np.float64))
-        except ValueError:
-            parts.append(_parse_slowly(body[start:stop], first_line + body.count("\n", 0, start)))
+        yield start, body[start:stop]
         start = stop
-    return np.concatenate(parts)
+
+
+def _parse_quickly(piece: bytes) -> Array:
+    marks = piece.translate(None, _BLANKS)
+    if not marks or marks.isdigit():
+        filled = np.frombuffer(piece, np.uint8) > ord(" ")
+        if not (filled[1:] & filled[:-1]).any():
+            return np.frombuffer(marks, np.uint8) - np.uint8(ord("0"))
+    if not (line := piece.translate(_ONE_LINE).decode().strip()):
+        return np.empty(0, np.uint8)
+    return np.loadtxt([line], comments=None, ndmin=1)
 
 
 def _parse_slowly(text: str, first_line: int) -> Array:
