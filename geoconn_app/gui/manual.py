@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QColor, QDesktopServices, QImage, QTextCursor, QTextDocument, QTextTable, QTextTableFormat
+from PySide6.QtGui import QColor, QDesktopServices, QImage, QTextCursor, QTextDocument, QTextTable
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
 from geoconn_app.engine.contract import Algorithm
@@ -81,19 +81,28 @@ class Manual(QDialog):
         document, top = self.pages.document(), None
         for frame in document.rootFrame().childFrames():
             if isinstance(frame, QTextTable):
-                frame.setFormat(_ruled(frame.format()))
+                _rule(frame)
         for block in map(document.findBlockByNumber, range(document.blockCount())):
-            if (style := block.blockFormat()).headingLevel():
-                style.setTopMargin(16)
-                style.setBottomMargin(6)
-                QTextCursor(block).setBlockFormat(style)
+            style, cursor = block.blockFormat(), QTextCursor(block)
+            if cursor.currentTable() is None and not style.nonBreakableLines():
+                style.setTopMargin(20 if style.headingLevel() else 8)
+                style.setBottomMargin(8)
+                cursor.setBlockFormat(style)
+            if style.headingLevel():
                 top = block if re.sub(r"[^\w -]", "", block.text().lower()).replace(" ", "-") == heading else top
         if top is not None:
             self.pages.verticalScrollBar().setValue(round(document.documentLayout().blockBoundingRect(top).top()))
 
 
-def _ruled(style: QTextTableFormat) -> QTextTableFormat:
-    style.setCellPadding(4)
-    style.setBorderCollapse(True)
-    style.setBorderBrush(QColor(theme.current().line))
-    return style
+def _rule(table: QTextTable) -> None:
+    style = table.format()
+    style.setCellPadding(5)
+    style.setBorder(0)
+    style.setTopMargin(6)
+    table.setFormat(style)
+    for cell in (table.cellAt(row, column) for row in range(table.rows()) for column in range(table.columns())):
+        lined = cell.format().toTableCellFormat()
+        lined.setBottomBorder(1)
+        lined.setBottomBorderStyle(style.BorderStyle.BorderStyle_Solid)
+        lined.setBottomBorderBrush(QColor(theme.current().line))
+        cell.setFormat(lined)

@@ -101,7 +101,7 @@ class ResultsPanel(QWidget):
     def _arrange(self) -> None:
         """A table that is only read takes the whole width. One that is clicked stands beside the charts."""
         wide = [card for card in self.tables if not card.table.targets]
-        cards = [*(card for card in self.tables if card.table.targets), *self.charts]
+        cards = [*self.charts[:1], *(card for card in self.tables if card.table.targets), *self.charts[1:]]
         columns = max(min(self.width() // _CARD_WIDTH, len(cards)), 1)
         room = self.height() - 34
         tallest = max(room if len(cards) <= columns else 0, _CARD_HEIGHTS[1])

@@ -23,26 +23,25 @@ class StartPage(QWidget):
         self.grid_button = _link("grid", "New grid…")
         self.recent_buttons: list[QPushButton] = []
         self._recent = column(spacing=0)
-        own = column(Text("Start from your own data", "heading"), spacing=4)
-        own.addLayout(column(self.import_button, self.open_button, self.grid_button, spacing=0))
-        own.addLayout(column(Text("You can also drop files anywhere on this window.", "muted"), None))
-        lower = row(own, column(Text("Recent projects", "heading"), self._recent, None, spacing=4), spacing=14)
-        lower.setStretch(0, 1)
-        lower.setStretch(1, 1)
-        upper = column(Text("Start from an example", "heading"), self._card_grid(), spacing=10)
-        page = boxed(column(_banner(), upper, lower, margin=20, spacing=30))
-        page.setFixedWidth(820)
+        self.tutorial_button = _link("book-outline", "Read the tutorial")
+        links = column(self.import_button, self.open_button, self.grid_button, self.tutorial_button, spacing=0)
+        own = column(Text("Start from your own data", "heading"), links, Text("Or drop files on this window.", "muted"))
+        side = boxed(column(own, column(Text("Recent projects", "heading"), self._recent), None, spacing=26))
+        side.setFixedWidth(290)
+        cards = column(Text("Start from an example", "heading"), self._card_grid(), spacing=8)
+        page = boxed(column(_banner(), row(side, cards, spacing=24), margin=12, spacing=22))
+        page.setFixedWidth(1090)
         self.setLayout(column(scrolling(boxed(column(None, row(None, page, None), None, None)))))
 
     def list_recent(self, paths: list[Path]) -> None:
         empty(self._recent)
-        self.recent_buttons = [_link("history", path.name[:48]) for path in paths]
+        self.recent_buttons = [_link("history", path.name[:34]) for path in paths]
         for path, button in zip(paths, self.recent_buttons, strict=True):
             button.setToolTip(tooltip(str(path)))
             button.clicked.connect(partial(self._choose_recent, path))
             self._recent.addWidget(button)
         if not paths:
-            self._recent.addWidget(Text("Projects that you save will be listed here.", "muted"))
+            self._recent.addWidget(Text("Projects that you save will be listed here.", "muted", wrap=True))
 
     def _card(self, recipe: Recipe) -> QPushButton:
         card = push_button("", "card")
@@ -52,14 +51,14 @@ class StartPage(QWidget):
             Text(recipe.title, "heading", wrap=True),
             Text(recipe.description, "muted", wrap=True),
         )
-        card.setLayout(column(title, description, None, margin=14, spacing=5))
-        card.setMinimumHeight(max(description.heightForWidth(350) + title.heightForWidth(350) + 40, 78))
+        card.setLayout(column(title, description, None, margin=11, spacing=3))
+        card.setMinimumHeight(max(description.heightForWidth(345) + title.heightForWidth(345) + 27, 74))
         card.clicked.connect(lambda: self.example_chosen.emit(recipe))
         return card
 
     def _card_grid(self) -> QGridLayout:
         cards = QGridLayout()
-        cards.setSpacing(14)
+        cards.setSpacing(10)
         for number, card in enumerate(self.cards.values()):
             cards.addWidget(card, *divmod(number, 2))
         return cards

@@ -92,8 +92,9 @@ class User:
                 QTimer.singleShot(20, choose)
                 return
             action = next(action for action in menu.actions() if action.text() == entry)
-            QTest.mouseMove(menu, menu.actionGeometry(action).center())
-            QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+            # A menu that opens under the pointer ignores the first click, so the keyboard does it.
+            menu.setActiveAction(action)
+            QTest.keyClick(menu, Qt.Key.Key_Return)
             menu.close()
 
         QTimer.singleShot(50, choose)
