@@ -14,7 +14,7 @@ import warnings
 from typing import Any
 
 from geoconn_app.core.errors import GeoConnError
-from geoconn_app.engine import inputs, provenance, registry, runner
+from geoconn_app.engine import exports, inputs, provenance, registry, runner
 from geoconn_app.engine.history_files import export_history
 from geoconn_app.engine.progress import Cancelled, Progress
 from geoconn_app.formats import writing
@@ -64,9 +64,14 @@ def run(algorithm: str, simulator: str = "", *, progress: Progress | None = None
     return result
 
 
-def write(data: Any, path: str | os.PathLike[str]) -> None:
-    """Write an image, points, an ensemble or an array in the format that the extension names."""
-    writing.write(inputs.item_of(data), path)
+def write(data: Any, path: str | os.PathLike[str], **choices: Any) -> None:
+    """Write an image, points, an ensemble or an array in the format that the extension names.
+
+    `realization=3` writes only the third. For `.grdecl` and `.mf6`, `porosity`, `permeability` or `conductivity`
+    give a value to each facies, as in `{0: 1, 1: 300}`, and `vertical_ratio` scales the last two.
+    """
+    for notice in writing.write(inputs.item_of(data), path, **exports.choices_of(choices)):
+        warnings.warn(notice, GeoConnWarning, stacklevel=2)
 
 
 def list_algorithms() -> dict[str, str]:

@@ -1,7 +1,9 @@
 """`geoconn run`: a command for each plugin, made from its parameter model, and one for recipes."""
 
 import json
-from contextlib import closing
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +11,21 @@ import click
 
 from geoconn_app.cli.info import print_figures
 from geoconn_app.cli.watching import TerminalProgress
+from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine import recipes, runner
 from geoconn_app.engine.contract import Algorithm, Conditioner
-from geoconn_app.engine.options import REPEATED_KINDS, Option, describe, validate
+from geoconn_app.engine.exports import ExportSettings, choices_of
+from geoconn_app.engine.options import REPEATED_KINDS, Option, ParameterError, describe, validate
 from geoconn_app.engine.registry import installed
 from geoconn_app.formats import writing
 from geoconn_app.formats.atomic import check_place
 from geoconn_app.formats.project_file import EXTENSION, save_project
+from geoconn_app.formats.sgems_parameters import SgemsRun, read_parameters
 from geoconn_app.model.item import Item
 from geoconn_app.model.project import Project
 
+#: Sets the choices of an export apart from an algorithm's own --permeability or --porosity.
+_OUT = "out_"
 _PLACEHOLDERS = {"integer": "N", "number": "NUMBER"}
 
 
@@ -34,6 +41,9 @@ class _Plugins(click.Group):
     def get_command(self, context: click.Context, name: str) -> click.Command:
         if name.lower().endswith(".toml") and not self.conditioner:
             return _recipe_command(Path(name))
+        if name.lower().endswith((".par", ".xml")):
+            given = _read_sgems(Path(name))
+            return _algorithm_command(installed().find(f"{self.conditioner} {given.algorithm}"), given)
         algorithm = installed().find(f"{self.conditioner} {name}")
         if not isinstance(algorithm, Conditioner):
             return _algorithm_command(algorithm)
@@ -43,34 +53,56 @@ class _Plugins(click.Group):
 
 
 run_group = _Plugins(
-    "run", help="Run an algorithm or a recipe.", subcommand_metavar="ALGORITHM [OPTIONS] | RECIPE.toml"
+    "run",
+    help="Run an algorithm, a recipe or an SGeMS parameter file.",
+    subcommand_metavar="ALGORITHM [OPTIONS] | RECIPE.toml | FILE.par [OPTIONS]",
 )
 
 
-def run_steps(recipe: recipes.Recipe, out: Path | None, as_json: bool) -> None:
-    _check_out(out)
+def run_steps(recipe: recipes.Recipe, out: Path | None, as_json: bool, **values: Any) -> None:
+    choices = _checked_choices(out, values)
     with closing(TerminalProgress()) as progress:
         results = recipes.run_recipe(recipe, progress)
-    _deliver(results, out, as_json)
+    _deliver(results, out, choices, as_json)
 
 
-def _algorithm_command(algorithm: Algorithm) -> click.Command:
+def export_options(prefix: str = "") -> list[click.Parameter]:
+    """An option for each choice of an export. `engine.exports.choices_of` reads their values."""
+    return [_click_option(replace(option, name=prefix + option.name)) for option in describe(ExportSettings)]
+
+
+def _algorithm_command(algorithm: Algorithm, sgems: SgemsRun | None = None) -> click.Command:
+    """Options that are given take the place of an SGeMS file's settings."""
+
     def run(out: Path | None, as_json: bool, **values: Any) -> None:
-        _check_out(out)
-        parameters = validate(algorithm.parameters, {name: value for name, value in values.items() if value != ()})
+        choices = _checked_choices(out, values)
+        given = {name: value for name, value in values.items() if value not in ((), None)}
+        notices = sgems.notices_given(given) if sgems else []
+        _warn(notices)
+        parameters = validate(algorithm.parameters, (sgems.values if sgems else {}) | given)
         with closing(TerminalProgress()) as progress:
             result = runner.run(algorithm, parameters, progress)
-        _deliver([result], out, as_json)
+        result.notices += notices
+        _deliver([result], out, choices, as_json)
 
     options = [_click_option(option) for option in describe(algorithm.parameters)]
     return click.Command(algorithm.name, callback=run, params=[*options, *_output_options()], help=algorithm.summary)
 
 
 def _recipe_command(path: Path) -> click.Command:
-    def run(out: Path | None, as_json: bool) -> None:
-        run_steps(recipes.read_recipe(path), out, as_json)
+    def run(**values: Any) -> None:
+        run_steps(recipes.read_recipe(path), **values)
 
     return click.Command(path.name, callback=run, params=_output_options(), help="Run the steps of a recipe.")
+
+
+def _read_sgems(path: Path) -> SgemsRun:
+    try:
+        return read_parameters(path.read_bytes())
+    except OSError as error:
+        raise GeoConnError(f"Cannot read {path}: {error.strerror}. Check the name and the folder.") from None
+    except GeoConnError as error:
+        raise GeoConnError(f"Cannot read {path.name}. {error}") from None
 
 
 def _click_option(option: Option) -> click.Parameter:
@@ -91,16 +123,41 @@ def _output_options() -> list[click.Parameter]:
             metavar="FILE",
             help=f"Where to write the result: a data file or a {EXTENSION} project.",
         ),
+        *export_options(_OUT),
         click.Option(["--json", "as_json"], is_flag=True, help="Print the result's figures as one JSON object."),
     ]
 
 
-def _check_out(out: Path | None) -> None:
-    if out is not None:
-        (check_place if out.suffix.lower() == EXTENSION else writing.check_writable)(out)
+@contextmanager
+def _blaming_out_options() -> Iterator[None]:
+    try:
+        yield
+    except ParameterError as error:
+        raise ParameterError({_OUT + name: text for name, text in error.problems.items()}) from None
+    except GeoConnError as error:
+        raise GeoConnError(str(error), error.option and _OUT + error.option) from None
 
 
-def _deliver(results: list[Item], out: Path | None, as_json: bool) -> None:
+def _checked_choices(out: Path | None, values: dict[str, Any]) -> dict[str, Any]:
+    """Takes the choices of the export out of `values`, and refuses what can be refused before the run."""
+    given = {name: value for name in ExportSettings.model_fields if (value := values.pop(_OUT + name, None))}
+    with _blaming_out_options():
+        choices = choices_of(given)
+        if out is not None and out.suffix.lower() != EXTENSION:
+            writing.check_writable(out, **choices)
+        elif given:
+            raise GeoConnError("This needs a data file to write. Name one with --out.", next(iter(given)))
+        elif out is not None:
+            check_place(out)
+    return choices
+
+
+def _warn(notices: list[str]) -> None:
+    for notice in notices:
+        click.echo(f"Warning: {notice}", err=True)
+
+
+def _deliver(results: list[Item], out: Path | None, choices: Mapping[str, Any], as_json: bool) -> None:
     result = results[-1]
     if out is not None and out.suffix.lower() == EXTENSION:
         project = Project()
@@ -108,7 +165,8 @@ def _deliver(results: list[Item], out: Path | None, as_json: bool) -> None:
             project.add(item)
         save_project(project, out)
     elif out is not None:
-        writing.write(result, out)
+        with _blaming_out_options():
+            _warn(writing.write(result, out, **choices))
     figures = dict(result.figures)
     if result.provenance and result.provenance.seed is not None:
         figures["seed"] = result.provenance.seed

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from geoconn_app.core.errors import GeoConnError
+from geoconn_app.engine.exports import choices_of
 from geoconn_app.engine.inputs import GridInput
 from geoconn_app.engine.options import INPUT_KINDS, Parameters, describe, validate
 from geoconn_app.engine.progress import Progress
@@ -103,16 +104,27 @@ def _run_steps(recipe: Recipe, steps: tuple[Step, ...], progress: Progress) -> d
             if name in made:
                 raise GeoConnError(f"An earlier step is named “{name}” too. Rename one.")
             if out is not None:
-                writing.check_writable(recipe.folder / str(out))
+                path, choices = _destination(recipe, out)
             made[name] = _run_step(values, progress)
             made[name].name = name
             if out is not None:
-                writing.write(made[name], recipe.folder / str(out))
+                for notice in writing.write(made[name], path, progress.tick, **choices):
+                    progress.notify(notice)
             if number < len(recipe.steps):
                 made[name] = _as_input(made[name])
         except GeoConnError as error:
             raise GeoConnError(f"Step {number} of {recipe.name}: {error}") from None
     return made
+
+
+def _destination(recipe: Recipe, out: Any) -> tuple[Path, dict[str, Any]]:
+    """`out` is a file's name, or a table of `file` and the choices of an export."""
+    values = {key.replace("-", "_"): value for key, value in out.items()} if isinstance(out, dict) else {"file": out}
+    if "file" not in values:
+        raise GeoConnError('“out” needs a file, as in out = { file = "model.grdecl", realization = 1 }.')
+    path, choices = recipe.folder / str(values.pop("file")), choices_of(values)
+    writing.check_writable(path, **choices)
+    return path, choices
 
 
 def _as_input(item: Item) -> Item:

@@ -1,59 +1,41 @@
 """Constraints as a table with a row for each end of each group."""
 
 import math
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
 from geoconn_app.core.errors import GeoConnError
-from geoconn_app.formats.columns import coordinate_columns
 from geoconn_app.formats.table import Table
+from geoconn_app.formats.table_columns import Columns, bare, interval_levels, known_columns
 from geoconn_app.model.constraints import FACES, Constraints, End, Group, labelled
 
 NAMES = ("group", "kind", "label", "x", "y", "z", "top", "bottom", "face")
-_SYNONYMS = {
-    "group": ("group", "groupid", "groupname", "groupno", "groupnumber"),
-    "kind": ("kind", "relation", "constraint", "connection", "connectivity", "connected", "type"),
-    "label": ("label", "well", "wellname", "name", "point", "wellid", "id"),
-    "top": ("top", "ztop", "topz"),
-    "bottom": ("bottom", "base", "zbottom", "bottomz", "zbase"),
-    "face": ("face", "boundary"),
-    "facies": ("facies",),
-}
 _KINDS = {
     **dict.fromkeys(("connected", "connect", "connection", "together", "yes", "true"), True),
     **dict.fromkeys(("apart", "keepapart", "disconnected", "disconnect", "disconnection", "notconnected"), False),
     **dict.fromkeys(("no", "false"), False),
 }
 
-Columns = dict[str, int]
-
-
-def known_columns(names: list[str]) -> Columns:
-    """Where the columns that have a meaning are, by their usual names."""
-    bare = [_bare(name) for name in names]
-    found = {key: [bare.index(word) for word in words if word in bare] for key, words in _SYNONYMS.items()}
-    axes = dict(zip("xyz", coordinate_columns(names) or (), strict=False))
-    return {key: places[0] for key, places in found.items() if places} | axes
-
 
 def holds_constraints(table: Table) -> bool:
     """Wells may have a stratigraphic group or a type of their own, which do not make them constraints."""
     columns = known_columns(table.names)
-    if any(_bare(table.text(line, columns.get("kind"))) in _KINDS for line in table.rows):
+    if any(bare(table.text(line, columns.get("kind"))) in _KINDS for line in table.rows):
         return True
-    named = {_bare(name) for name in table.names}
+    named = {bare(name) for name in table.names}
     return "facies" not in columns and ("group" in columns or bool(named & {"kind", "face"}))
 
 
 def read_constraints(table: Table) -> Constraints:
     columns = known_columns(table.names)
-    ends = {line: _end(table, columns, line) for line in table.rows}
+    notices: list[str] = []
+    levels = zip(table.rows, *interval_levels(table, columns, notices, collars=False), strict=True)
+    ends = {line: _end(table, columns, line, float(top), float(bottom)) for line, top, bottom in levels}
     groups = [
         Group(tuple(_placed(ends, line) for line in lines), _kind(table, columns, name, lines))
         for name, lines in _lines_by_group(table, columns).items()
     ]
-    constraints = Constraints(labelled(tuple(groups)))
+    constraints = Constraints(labelled(tuple(groups)), notices=notices)
     if "kind" not in columns:
         constraints.notices.append("The table has no column “kind”, so each group was read as connected.")
     if unused := [f"“{name}”" for column, name in enumerate(table.names) if name and column not in columns.values()]:
@@ -70,10 +52,6 @@ def constraint_rows(constraints: Constraints) -> Iterator[list[str | float]]:
             yield [number, group.kind, end.label, x, y, *levels, end.face or ""]
 
 
-def _bare(text: str) -> str:
-    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", text.lower())
-
-
 def _lines_by_group(table: Table, columns: Columns) -> dict[str, list[int]]:
     """A blank cell continues the group above, which is how merged cells are saved."""
     groups: dict[str, list[int]] = {}
@@ -88,9 +66,9 @@ def _kind(table: Table, columns: Columns, name: str, lines: list[int]) -> bool:
     first_lines: dict[bool, int] = {}
     for line in lines:
         if text := table.text(line, columns.get("kind")):
-            if _bare(text) not in _KINDS:
+            if bare(text) not in _KINDS:
                 raise GeoConnError(f"Line {line} has the kind “{text[:40]}”. Write connected or apart.")
-            first_lines.setdefault(_KINDS[_bare(text)], line)
+            first_lines.setdefault(_KINDS[bare(text)], line)
     if len(first_lines) > 1:
         raise GeoConnError(
             f"Line {first_lines[True]} says connected and line {first_lines[False]} apart, in one group. Give each "
@@ -101,12 +79,12 @@ def _kind(table: Table, columns: Columns, name: str, lines: list[int]) -> bool:
     return next(iter(first_lines), True)
 
 
-def _end(table: Table, columns: Columns, line: int) -> End:
+def _end(table: Table, columns: Columns, line: int, top: float, bottom: float) -> End:
     label, face = (table.text(line, columns.get(key)) for key in ("label", "face"))
-    x, y, z, top, bottom = (table.number(line, columns.get(key)) for key in ("x", "y", "z", "top", "bottom"))
+    x, y, z = (table.number(line, columns.get(axis)) for axis in "xyz")
     nowhere = all(map(math.isnan, (x, y, z, top, bottom)))
     if face:
-        side = _bare(face).removesuffix("face")
+        side = bare(face).removesuffix("face")
         if side not in FACES:
             raise GeoConnError(f"Line {line} has the face “{face[:40]}”. Choose among {', '.join(FACES)}.")
         if not nowhere:

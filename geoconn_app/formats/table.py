@@ -4,12 +4,14 @@ import csv
 import io
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from geoconn_app.core.arrays import Tick
+import numpy as np
+
+from geoconn_app.core.arrays import Array, Tick
 from geoconn_app.core.errors import GeoConnError
 
 DELIMITERS = "\t;,|"
@@ -23,6 +25,10 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,\s'’])\d{3}((?P=mark)\d{3
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 IsHeader = Callable[[list[str]], bool]
+
+
+class Exact(str):
+    """A cell that a workbook holds as a number, so that its point is surely a decimal point."""
 
 
 @dataclass(frozen=True)
@@ -41,13 +47,19 @@ class Table:
     def holds_numbers(self, column: int) -> bool:
         return any(_digits(row[column]) for row in self.rows.values())
 
+    def is_blank(self, line: int, column: int | None) -> bool:
+        return self.text(line, column).lower() in _BLANKS
+
+    def numbers(self, column: int | None) -> Array:
+        return np.array([self.number(line, column) for line in self.rows])
+
     def number(self, line: int, column: int | None) -> float:
         """NaN for a blank cell, or for a column that the table does not have."""
         cell = self.text(line, column)
         if column is None or cell.lower() in _BLANKS:
             return math.nan
         digits = _digits(cell)
-        if digits and _EITHER.fullmatch(digits):
+        if digits and _EITHER.fullmatch(digits) and not isinstance(cell, Exact):
             digits = self._settled(digits, line)
         if not digits or not math.isfinite(number := float(digits.replace(",", "."))):
             raise GeoConnError(
@@ -59,7 +71,8 @@ class Table:
     @cached_property
     def _decimal_marks(self) -> set[str]:
         """Those of the numbers that can be read in one way only."""
-        spellings = (_digits(cell) for row in self.rows.values() for cell in row if "," in cell or "." in cell)
+        typed = (cell for row in self.rows.values() for cell in row if not isinstance(cell, Exact))
+        spellings = (_digits(cell) for cell in typed if "," in cell or "." in cell)
         return {mark for digits in spellings if not _EITHER.fullmatch(digits) for mark in ",." if mark in digits}
 
     def _settled(self, digits: str, line: int) -> str:
@@ -86,27 +99,44 @@ def find_header(text: str, is_header: IsHeader) -> tuple[int, str] | None:
 
 
 def read_table(text: str, header: tuple[int, str], tick: Tick) -> Table:
+    lines = _split(text, *header, tick)
+    return table_of(next(lines)[1], lines, header[1])
+
+
+def table_of(header: list[str], lines: Iterable[tuple[int, list[str]]], delimiter: str) -> Table:
     """Blank rows, comments, a row of units and repeats of the header are passed over."""
-    first, delimiter = header
-    body, total = text.split("\n", first - 1)[-1], text.count("\n") + 1
-    reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True)
-    names = [name.strip() for name in next(reader)]
-    rows: dict[int, list[str]] = {}
+    names = list(header)
     while names and not names[-1]:
         names.pop()
-    line = first + reader.line_num
-    try:
-        for cells in reader:
-            tick(line / (total + 1))
-            row = _fitted([cell.strip() for cell in cells], len(names), line)
-            if _is_data(row, names, first=not rows):
-                rows[line] = row
-            line = first + reader.line_num
-    except csv.Error:
-        raise GeoConnError(f"A quotation mark on line {line} is never closed. Correct that line.") from None
+    rows: dict[int, list[str]] = {}
+    for line, cells in lines:
+        row = _fitted(cells, len(names), line)
+        if _is_data(row, names, first=not rows):
+            rows[line] = row
     if not rows:
         raise GeoConnError("The table has a header and no rows. Fill it in, or export it again.")
     return Table(names, rows, delimiter)
+
+
+def _split(text: str, first: int, delimiter: str, tick: Tick) -> Iterator[tuple[int, list[str]]]:
+    """The trimmed cells of each line from `first` on."""
+    body, total = text.split("\n", first - 1)[-1], text.count("\n") + 1
+    reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True)
+    line = first
+    try:
+        for cells in reader:
+            tick(line / (total + 1))
+            if any(_swallows_rows(cell, delimiter, len(cells)) for cell in cells):
+                raise csv.Error
+            yield line, [cell.strip() for cell in cells]
+            line = first + reader.line_num
+    except csv.Error:
+        raise GeoConnError(f"A quotation mark on line {line} is never closed. Correct that line.") from None
+
+
+def _swallows_rows(cell: str, delimiter: str, width: int) -> bool:
+    """A remark may run over a few lines, but those do not look like rows."""
+    return cell.count("\n") > 2 or cell.partition("\n")[2].count(delimiter) >= max(width - 1, 2)
 
 
 def write_table(path: Path, names: Sequence[str], rows: Iterable[Sequence[str | float]], delimiter: str) -> None:
@@ -139,8 +169,6 @@ def _fitted(row: list[str], width: int, line: int) -> list[str]:
             f"Line {line} has more cells than the {width} columns that the header names. If its numbers have "
             "decimal commas, separate the columns with semicolons."
         )
-    if any(cell.count("\n") > 2 for cell in row):
-        raise csv.Error
     return (row + [""] * width)[:width]
 
 

@@ -2,14 +2,18 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from geoconn_app.core.arrays import Tick, no_tick
 from geoconn_app.core.errors import GeoConnError
-from geoconn_app.formats import curve_files, delimited, gslib, npy, results
+from geoconn_app.formats import curve_files, delimited, grdecl, gslib, modflow, npy, results, sgems_export, vti_export
 from geoconn_app.formats.atomic import check_place, replacing
+from geoconn_app.formats.export_choices import TABLES
+from geoconn_app.formats.export_choices import ExportChoices as ExportChoices
+from geoconn_app.formats.folders import check_folder
 from geoconn_app.model.constraints import Constraints
 from geoconn_app.model.curves import CurveSet
 from geoconn_app.model.datasets import Image, PointSet
@@ -18,14 +22,25 @@ from geoconn_app.model.item import Item
 
 
 class Writer(NamedTuple):
+    """`write` takes the item, a path and a tick, and may return notices.
+
+    A writer for a flow simulator lists the `tables` that it takes. It is given the choices too, and the final
+    path, since it may write several files.
+    """
+
     extensions: tuple[str, ...]
     title: str
     takes: Callable[[Item], bool]
-    write: Callable[[Any, Path, Tick], None]
+    write: Callable[..., list[str] | None]
+    tables: tuple[str, ...] = ()
 
 
 def _is_data(item: Item) -> bool:
     return isinstance(item, Image | PointSet | Ensemble)
+
+
+def _is_grid(item: Item) -> bool:
+    return isinstance(item, Image | Ensemble)
 
 
 def _has_curves(item: Item) -> bool:
@@ -45,11 +60,16 @@ def _tables(title: str, takes: Callable[[Item], bool], write: Callable[..., None
 
 #: Of several writers for one extension, the first that takes the item is used.
 WRITERS = [
-    Writer((".gslib", ".sgems", ".dat", ".out", ".txt"), "GSLIB text", _is_data, gslib.write_gslib),
-    Writer((".npy",), "NumPy array", _is_data, npy.write_npy),
+    Writer((".gslib", ".dat", ".out", ".txt"), "GSLIB text", _is_data, gslib.write_gslib),
+    Writer((".sgems",), "SGeMS binary", _is_data, sgems_export.write_sgems),
+    Writer((".vti",), "VTK image", _is_grid, vti_export.write_vti),
+    Writer((".npy",), "NumPy array", _is_grid, npy.write_npy),
+    Writer((".grdecl",), "Eclipse grid", _is_grid, grdecl.write_grdecl, ("porosity", "permeability")),
+    Writer((".mf6",), "MODFLOW 6 folder", _is_grid, modflow.write_modflow, TABLES),
     Writer((".geojson",), "Curves as GeoJSON", _has_curves, curve_files.write_geojson),
     Writer((".vtk",), "Curves as VTK", _has_curves, curve_files.write_polylines),
     *_tables("Curves", _has_curves, curve_files.write_curve_table),
+    *_tables("Table", lambda item: isinstance(item, Ensemble), delimited.write_delimited),
     Writer((".pdf",), "PDF report", _has_results, results.write_pdf),
     Writer((".html",), "Web page", _has_results, results.write_html),
     Writer((".png",), "PNG picture", _has_results, partial(results.write_picture, kind="png")),
@@ -68,22 +88,55 @@ def formats_for(item: Item) -> dict[str, str]:
     return formats
 
 
-def write(item: Item, path: str | os.PathLike[str], tick: Tick = no_tick) -> None:
-    """An existing file is replaced only by a whole one."""
-    path = Path(path)
-    check_writable(path)
+def tables_for(extension: str) -> tuple[str, ...]:
+    """The tables from facies to properties that a format takes."""
+    return next((writer.tables for writer in WRITERS if extension.lower() in writer.extensions), ())
+
+
+def write(item: Item, path: str | os.PathLike[str], tick: Tick = no_tick, **choices: Any) -> list[str]:
+    """Returns notices for the user. An existing file is replaced only by a whole one.
+
+    `choices` are the fields of `ExportChoices`; `engine.exports.choices_of` makes them from text.
+    """
+    path, chosen = Path(path), ExportChoices(**choices)
+    check_writable(path, **choices)
     writer = next((each for each in WRITERS if path.suffix.lower() in each.extensions and each.takes(item)), None)
     if writer is None:
         raise GeoConnError(
             f"“{item.name}” cannot be written to {path.name}. End the name in {' or '.join(formats_for(item))}."
         )
+    if isinstance(item, Ensemble) and not len(item):
+        raise GeoConnError(f"“{item.name}” has no realizations yet. Wait for its run.")
+    if chosen.realization is not None:
+        one = _only(item, chosen.realization)
+        item = one.as_image() if writer.takes(one[0]) else one
+    if writer.tables:
+        return writer.write(item, path, tick, chosen) or []
     with replacing(path) as sibling:
-        writer.write(item, sibling, tick)
+        return writer.write(item, sibling, tick) or []
 
 
-def check_writable(path: Path) -> None:
-    """Refuse a place or a format that `write` would, before a long run and not after it."""
-    if not any(path.suffix.lower() in writer.extensions for writer in WRITERS):
+def check_writable(path: Path, **choices: Any) -> None:
+    """Refuse a place, a format or choices that `write` would, before a long run and not after it."""
+    extension = path.suffix.lower()
+    if not any(extension in writer.extensions for writer in WRITERS):
         known = ", ".join(dict.fromkeys(writer.extensions[0] for writer in WRITERS))
         raise GeoConnError(f"Cannot tell a format from the name {path.name}. End it in one of {known}.")
-    check_place(path)
+    for name in ExportChoices(**choices).tables:
+        if name not in tables_for(extension):
+            takers = " or ".join(writer.extensions[0] for writer in WRITERS if name in writer.tables)
+            raise GeoConnError(f"A {extension} file takes no {name}. Leave it out, or write {takers}.", name)
+    if extension == ".mf6":
+        check_folder(path, modflow.OWN_FILES)
+    if not (extension == ".mf6" and path.is_dir()):
+        check_place(path)
+
+
+def _only(item: Item, realization: int) -> Ensemble:
+    if not isinstance(item, Ensemble):
+        raise GeoConnError(f"“{item.name}” is not an ensemble, so there is no realization to choose.", "realization")
+    if not (kept := [each for each in item.realizations if each.number + 1 == realization]):
+        raise GeoConnError(
+            f"“{item.name}” has no realization {realization}. It has {len(item):,}, counted from 1.", "realization"
+        )
+    return replace(item, realizations=kept, tally=None)
