@@ -68,9 +68,12 @@ class Source:
     def items(self, choices: ImportChoices, tick: Tick = no_tick) -> list[Data]:
         items: list[Data] = []
         for done, found in enumerate(self.found):
-            item = self._item(found, choices, part_of(tick, done / len(self.found), (done + 1) / len(self.found)))
-            items += split_runs(item) if isinstance(item, Image) and self._is_run(item) else [item]
+            items += self.items_of(found, choices, part_of(tick, done / len(self.found), (done + 1) / len(self.found)))
         return items
+
+    def items_of(self, found: Found, choices: ImportChoices, tick: Tick) -> list[Data]:
+        item = self._item(found, choices, tick)
+        return [*split_runs(item)] if isinstance(item, Image) and self._is_run(item) else [item]
 
     def _is_run(self, image: Image) -> bool:
         """One realization that was picked by name is an image."""

@@ -1,5 +1,6 @@
 """What a reader finds in a file, before anyone has said what it means."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,11 +8,14 @@ import numpy as np
 from geoconn_app.core.arrays import Array
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.formats.columns import coordinate_columns, realization_prefix, unique_names
+from geoconn_app.formats.lattice import likely_shape
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.grid import Grid
 from geoconn_app.model.properties import Property
 
 Column = Array | Property
+#: More columns than this, with no names, are more likely the cells of a map's rows.
+_WIDEST_TABLE = 12
 
 
 @dataclass(eq=False)
@@ -61,6 +65,17 @@ class Sheet:
     @property
     def is_placed(self) -> bool:
         return self.grid is not None or bool(self.axes)
+
+    def likely_shape(self) -> tuple[int, ...] | None:
+        """The size of its grid, or a guess at it."""
+        if self.grid is not None or not self.columns:
+            return self.grid.shape if self.grid else None
+        if self.axes:
+            shape = (*(len(np.unique(self.numbers(name))) for name in self.axes), 1)[:3]
+            return shape if math.prod(shape) == self.row_count else None
+        if self.nameless and len(self.columns) > _WIDEST_TABLE:
+            return len(self.columns), self.row_count, 1
+        return likely_shape(self.numbers(next(iter(self.columns))))
 
     def numbers(self, name: str) -> Array:
         column = self.columns[name]

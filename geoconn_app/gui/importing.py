@@ -3,19 +3,33 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from geoconn_app.core.arrays import part_of
 from geoconn_app.engine.progress import Progress
-from geoconn_app.formats import files
+from geoconn_app.formats import files, project_file
+from geoconn_app.formats.choices import ImportChoices
+from geoconn_app.formats.contents import Found
+from geoconn_app.formats.sheets import Sheet
+from geoconn_app.gui.import_dialog import ImportDialog, SummaryDialog
 from geoconn_app.gui.jobs import Job, Jobs
 from geoconn_app.gui.workspace import Workspace
 from geoconn_app.model.item import Item
 
 
+class _Doubt(NamedTuple):
+    """An object for the user to look at, with the size of grid to start from."""
+
+    file_name: str
+    found: Found
+    shape: tuple[int, ...] | None
+
+
 class Importing(QObject):
-    """`passed_on` carries chosen paths that may hold a project, for whoever opens those."""
+    """`passed_on` carries chosen paths among which is a project, for whoever opens those."""
 
     imported = Signal(object)
     passed_on = Signal(object)
@@ -23,23 +37,79 @@ class Importing(QObject):
     def __init__(self, window: QWidget, workspace: Workspace, jobs: Jobs, settings: QSettings) -> None:
         super().__init__(window)
         self._window, self._workspace, self._jobs, self._settings = window, workspace, jobs, settings
+        self._doubts: list[_Doubt] = []
+        self.dialog: ImportDialog | SummaryDialog | None = None
 
-    def ask(self) -> None:
-        folder = str(self._settings.value("folder") or Path.cwd())
-        names, _ = QFileDialog.getOpenFileNames(self._window, "Import grids, wells or constraints", folder)
-        self.passed_on.emit([Path(name) for name in names])
+    @property
+    def busy(self) -> bool:
+        return isinstance(self.dialog, ImportDialog) and self.dialog.worker.busy
 
-    def take(self, paths: Sequence[Path]) -> None:
+    def ask(self, *, review: bool = True) -> None:
+        """With `review`, a single file is shown in the dialog even if it leaves no doubt."""
+        names, _ = QFileDialog.getOpenFileNames(self._window, "Import grids, wells or constraints", self._folder())
+        paths = [Path(name) for name in names]
+        if any(map(project_file.is_project, paths)):
+            self.passed_on.emit(paths)
+        else:
+            self.take(paths, review=review and len(paths) == 1)
+
+    def ask_for_sgems_project(self) -> None:
+        name = QFileDialog.getExistingDirectory(self._window, "Import an SGeMS project (a .prj folder)", self._folder())
+        self.take([Path(name)] if name else [])
+
+    def take(self, paths: Sequence[Path], *, review: bool = False) -> None:
         for path in paths:
             self._settings.setValue("folder", str(path.absolute().parent))
-            self._jobs.start(f"Import {path.name}", partial(_read, path), self._watch, on_files=True)
+            self._jobs.start(f"Import {path.name}", partial(_read, path, review), self._watch, on_files=True)
+
+    def close(self) -> None:
+        """Ask nothing more."""
+        self._doubts.clear()
+
+    def _folder(self) -> str:
+        return str(self._settings.value("folder") or Path.cwd())
 
     def _watch(self, job: Job) -> None:
-        if job.state == "done":
-            self._workspace.project.add(job.result)
-            self.imported.emit(job.result)
+        if job.state != "done":
+            return
+        # The list of jobs outlives the import, and must not keep the file's content.
+        (items, doubts), job.result = job.result, None
+        self._add(items)
+        self._doubts += doubts
+        self._ask_next()
+
+    def _add(self, items: list[Item]) -> None:
+        for item in items:
+            self._workspace.project.add(item)
+        # Grids first, so that wells are drawn over them.
+        for item in sorted(items, key=lambda each: (not hasattr(each, "grid"), bool(each.notices))):
+            self.imported.emit(item)
+
+    def _ask_next(self) -> None:
+        if self.dialog is not None or not self._doubts:
+            return
+        file_name, found, shape = self._doubts.pop(0)
+        if isinstance(found, Sheet):
+            self.dialog = ImportDialog(self._window, file_name, found, shape)
+        else:
+            self.dialog = SummaryDialog(self._window, file_name, found)
+        self.dialog.chosen.connect(self._add)
+        self.dialog.finished.connect(self._answered)
+        self.dialog.open()
+
+    def _answered(self) -> None:
+        self.dialog = None
+        self._ask_next()
 
 
-def _read(path: Path, progress: Progress) -> Item:
+def _read(path: Path, review: bool, progress: Progress) -> tuple[list[Item], list[_Doubt]]:
     progress.begin("Reading")
-    return files.read(path, progress.tick)
+    source = files.Source(path, part_of(progress.tick, 0, 0.9))
+    items: list[Item] = []
+    doubts = []
+    for found in source.found:
+        if (review and len(source.found) == 1) or (isinstance(found, Sheet) and not found.is_placed):
+            doubts.append(_Doubt(source.path.name, found, found.likely_shape() if isinstance(found, Sheet) else None))
+        else:
+            items += source.items_of(found, ImportChoices(), lambda _: progress.check())
+    return items, doubts

@@ -79,6 +79,7 @@ class MainWindow(QMainWindow):
         """Whether any work is still to be delivered."""
         panels = [self.algorithms.busy, self.facts.worker.busy, *(panel.busy for panel in self.views.panels)]
         panels += [dialog.worker.busy for dialog in self.findChildren(SectionsDialog)]
+        panels.append(self.documents.importing.busy)
         return bool(self.jobs.running) or self.results.busy or any(panels)
 
     @cached_property
@@ -110,7 +111,7 @@ class MainWindow(QMainWindow):
         subject = self.views.active.subject
         volume = subject and subject.grid.flat_axis is None and not isinstance(subject.item, PointSet)
         like = subject.grid if subject and volume else None
-        dialog = SectionsDialog(self, self.workspace, like, self.documents.importing.ask)
+        dialog = SectionsDialog(self, self.workspace, like, lambda: self.documents.importing.ask(review=False))
         dialog.created.connect(self._add_and_show)
         dialog.open()
 
@@ -131,6 +132,7 @@ class MainWindow(QMainWindow):
             self._settings.setValue(f"splitters/{name}", splitter.saveState())
         self._warmup.stop()
         self.jobs.close()
+        self.documents.importing.close()
         self.autosave.close()
         for dialog in self.findChildren(QDialog):
             dialog.reject()

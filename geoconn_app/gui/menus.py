@@ -51,6 +51,7 @@ class Menus:
         self.save_as = _add(menu, "Save &as…", documents.save_as, "Ctrl+Shift+S")
         menu.addSeparator()
         self.import_data = _add(menu, "&Import…", documents.importing.ask, "Ctrl+I", "import")
+        self.import_sgems = _add(menu, "Import an SGe&MS project…", documents.importing.ask_for_sgems_project)
         self.new_grid = _add(menu, "New &grid…", window.ask_for_grid, "Ctrl+G", "grid")
         self.place_sections = _add(menu, "&Place sections…", window.ask_for_sections, icon="fence")
         self.history = _add(menu, "Export the &history…", window.repeating.export_history, "", "script-text-outline")

@@ -65,6 +65,7 @@ def test_an_imported_volume_and_an_empty_utm_grid(user, open_window, tmp_path):
     writing.write(stripes((40, 30, 10)), tmp_path / "bars.gslib")
     user.will_name(tmp_path / "bars.gslib")
     user.click(user.window.start_page.import_button)
+    user.click(user.window.documents.importing.dialog.import_button)
     user.window.algorithms.choose("geobodies")
     grid = Grid((22, 16, 6), (512_000.5, 6_230_000.25, -1300), (25, 20, 8))
     user.add(Image(grid, name="Reservoir"))
