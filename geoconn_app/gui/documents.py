@@ -1,7 +1,6 @@
 """Opening, saving, importing and exporting, each as a job."""
 
 from collections.abc import Callable, Sequence
-from copy import copy
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,17 +10,13 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from geoconn_app.core.arrays import Tick
 from geoconn_app.engine.progress import Progress
-from geoconn_app.formats import project_file, writing
+from geoconn_app.formats import project_file
 from geoconn_app.gui import dialogs
+from geoconn_app.gui.exporting import Exporting
 from geoconn_app.gui.importing import Importing
 from geoconn_app.gui.jobs import Job, Jobs
-from geoconn_app.gui.viewer.subject import CURVES
 from geoconn_app.gui.workspace import Workspace
-from geoconn_app.model.curves import CurveSet
-from geoconn_app.model.datasets import Dataset, Image
-from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.item import Item
-from geoconn_app.model.maps import ensemble_maps
 from geoconn_app.model.project import Project
 
 _PROJECTS = f"GeoConn projects (*{project_file.EXTENSION})"
@@ -36,6 +31,7 @@ class Documents(QObject):
         super().__init__(window)
         self._window, self._workspace, self._jobs, self._settings = window, workspace, jobs, settings
         self.importing = Importing(window, workspace, jobs, settings)
+        self._exporting = Exporting(window, self.ask_where, self._start)
         self.importing.imported.connect(self.imported)
         self.importing.passed_on.connect(self.open_paths)
 
@@ -88,12 +84,7 @@ class Documents(QObject):
         self.ask_where("Save the project", self._workspace.name, formats, lambda path: self._save(path, then))
 
     def export(self, item: Item, layer: str) -> None:
-        def write(path: Path) -> None:
-            self._start("Export", path, partial(_export, copy(item), layer, path), lambda _: None)
-
-        own = writing.formats_for(_layer_like(item, layer) if layer else item)
-        formats = {f"{text} (*{extension})": extension for extension, text in own.items()}
-        self.ask_where("Export", f"{item.name} {layer}".strip(), formats, write)
+        self._exporting.ask(item, layer)
 
     def ask_where(self, title: str, name: str, formats: dict[str, str], write: Callable[[Path], None]) -> None:
         usual = next(iter(formats.values()))
@@ -153,19 +144,3 @@ class Documents(QObject):
 def _on_file(work: Callable[[Tick], Any], progress: Progress) -> Any:
     progress.begin("Working")
     return work(progress.tick)
-
-
-def _layer_like(item: Item, layer: str) -> Item:
-    """An item of the kind that exporting the layer writes."""
-    if not isinstance(item, Ensemble):
-        return item
-    curves = item.realizations[0].curves
-    return CurveSet(curves) if layer == CURVES and curves is not None else Image(item.grid)
-
-
-def _export(item: Item, layer: str, path: Path, tick: Tick) -> None:
-    if layer and isinstance(item, Ensemble) and layer != CURVES:
-        item = Image(item.grid, name=layer, properties=[ensemble_maps(item)[layer](tick)])
-    elif layer and isinstance(item, Dataset):
-        item = item.select(layer)
-    writing.write(item, path, tick)
