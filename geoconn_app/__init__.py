@@ -18,7 +18,7 @@ from geoconn_app.engine import exports, inputs, provenance, registry, runner
 from geoconn_app.engine.history_files import export_history
 from geoconn_app.engine.progress import Cancelled, Progress
 from geoconn_app.formats import writing
-from geoconn_app.formats.files import read
+from geoconn_app.formats.files import read, read_all
 from geoconn_app.formats.project_file import load_project, save_project
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
@@ -40,6 +40,7 @@ __all__ = [
     "list_algorithms",
     "load_project",
     "read",
+    "read_all",
     "run",
     "save_project",
     "write",

@@ -8,11 +8,21 @@ import numpy as np
 from geoconn_app.core.arrays import proportions
 from geoconn_app.formats.columns import realization_name
 from geoconn_app.formats.files import Data
+from geoconn_app.formats.sgems_parameters import SgemsRun
 from geoconn_app.model.constraints import Constraints
 from geoconn_app.model.curves import CurveSet
 from geoconn_app.model.datasets import PointSet
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.properties import Property
+
+
+def describe_run(run: SgemsRun) -> dict[str, Any]:
+    inputs = {setting: "::".join(filter(None, binding)) for setting, binding in run.objects.items()}
+    return {"kind": "parameters", "algorithm": run.algorithm, "values": run.values, "inputs": inputs}
+
+
+def describe_items(items: list[Data]) -> dict[str, Any]:
+    return {"kind": "project", "items": [{"name": item.name} | describe_item(item) for item in items]}
 
 
 def describe_item(item: Data) -> dict[str, Any]:
@@ -67,8 +77,9 @@ def print_figures(figures: dict[str, Any]) -> None:
 def _spell(value: Any) -> str:
     if isinstance(value, dict):
         return ", ".join(
-            f"{k} ({_spell(v)})" if isinstance(v, dict | list) else f"{k}: {_spell(v)}" for k, v in value.items()
+            f"{k} ({_spell(v)})" if isinstance(v, dict | list | tuple) else f"{k}: {_spell(v)}"
+            for k, v in value.items()
         )
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return ", ".join(_spell(part) for part in value)
     return f"{value:.{4 if abs(value) < 1 else 10}g}" if isinstance(value, float) else str(value)

@@ -4,18 +4,25 @@ import json
 import os
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 
-from geoconn_app.cli.info import describe_item, print_figures
-from geoconn_app.cli.run import run_group, run_steps
+from geoconn_app.cli.choices import import_options
+from geoconn_app.cli.info import describe_item, describe_items, describe_run, print_figures
+from geoconn_app.cli.run import export_options, run_group, run_steps
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine import recipes
+from geoconn_app.engine.exports import ExportSettings, choices_of
 from geoconn_app.engine.options import ParameterError
 from geoconn_app.engine.provenance import VERSION
 from geoconn_app.engine.reference import reference_page
 from geoconn_app.engine.registry import installed
-from geoconn_app.formats import files, writing
+from geoconn_app.formats import files, project_file, writing
+from geoconn_app.formats.atomic import check_place
+from geoconn_app.formats.choices import ImportChoices
+from geoconn_app.formats.sgems_parameters import SgemsRun
+from geoconn_app.model.project import Project
 
 
 class _WindowByDefault(click.Group):
@@ -66,22 +73,42 @@ def algorithms() -> None:
 @geoconn.command()
 @click.argument("file")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def info(file: str, as_json: bool) -> None:
-    """Say what a data file holds."""
-    facts = describe_item(_read(file))
+@import_options
+def info(file: str, as_json: bool, **values: Any) -> None:
+    """Say what a data file, an SGeMS project or an SGeMS parameter file holds."""
+    choices, source = ImportChoices.of(values), files.Source(file)
+    if len(source.found) > 1:
+        facts = describe_items(_with_warnings(source.items(choices)))
+    elif isinstance(run := source.found[0], SgemsRun):
+        facts = describe_run(run)
+        _warn(run.notices)
+    else:
+        facts = describe_item(*_with_warnings([source.only_item(choices)]))
     if as_json:
         click.echo(json.dumps(facts))
     else:
         print_figures(facts)
 
 
-@geoconn.command()
+@geoconn.command(params=export_options(""))
 @click.argument("source", metavar="IN")
 @click.argument("target", metavar="OUT", type=Path)
-def convert(source: str, target: Path) -> None:
-    """Write a data file in the format that OUT's extension names."""
-    writing.check_writable(target)
-    writing.write(_read(source), target)
+@import_options
+def convert(source: str, target: Path, **values: Any) -> None:
+    """Write a data file in the format that OUT's extension names. A .geoconn project takes all of IN's objects."""
+    given = {name: value for name in ExportSettings.model_fields if (value := values.pop(name))}
+    if target.suffix.lower() != project_file.EXTENSION:
+        writing.check_writable(target, **(choices := choices_of(given)))
+        [item] = _with_warnings([files.read(source, **values)])
+        _warn(writing.write(item, target, **choices))
+        return
+    if given:
+        raise GeoConnError("A project takes the data as they are. Leave this out.", next(iter(given)))
+    check_place(target)
+    project = Project()
+    for item in _with_warnings(files.read_all(source, **values)):
+        project.add(item)
+    project_file.save_project(project, target)
 
 
 @geoconn.command()
@@ -109,11 +136,14 @@ def example(name: str | None, out: Path | None, as_json: bool, show: bool) -> No
         run_steps(bundled[name], out, as_json)
 
 
-def _read(path: str) -> files.Data:
-    item = files.read(path)
-    for notice in item.notices:
+def _with_warnings(items: list[files.Data]) -> list[files.Data]:
+    _warn([notice for item in items for notice in item.notices])
+    return items
+
+
+def _warn(notices: list[str]) -> None:
+    for notice in notices:
         click.echo(f"Warning: {notice}", err=True)
-    return item
 
 
 def main(arguments: list[str] | None = None) -> None:

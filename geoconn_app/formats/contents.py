@@ -17,12 +17,14 @@ from geoconn_app.formats import (
     pictures,
     plain_columns,
     sgems_objects,
+    sgems_parameters,
     sgems_project,
+    spreadsheets,
     vtk_legacy,
     vtk_xml,
 )
 from geoconn_app.formats.columns import unique_names
-from geoconn_app.formats.constraints_table import known_columns
+from geoconn_app.formats.sgems_parameters import SgemsRun
 from geoconn_app.formats.sheets import Sheet
 from geoconn_app.formats.table import find_header, read_table
 from geoconn_app.formats.text import decode, opening, to_numbers
@@ -31,7 +33,7 @@ from geoconn_app.model.curves import CurveSet
 from geoconn_app.model.datasets import Image, PointSet
 
 #: One object of a file. Only a sheet leaves anything to choose.
-Found: TypeAlias = Sheet | Constraints | CurveSet
+Found: TypeAlias = Sheet | Constraints | CurveSet | SgemsRun
 
 _ECLIPSE = re.compile(r"^SPECGRID\b", re.MULTILINE)
 _PAPERS = re.compile(r"(read_?me|licen[sc]e|copying|credits).*|.*\.(pdf|md|html?|docx?|rtf)|thumbs\.db", re.IGNORECASE)
@@ -39,7 +41,7 @@ _PAPERS = re.compile(r"(read_?me|licen[sc]e|copying|credits).*|.*\.(pdf|md|html?
 
 def parse(content: bytes, tick: Tick) -> list[Found]:
     """The objects of a file. They have names only if there are several."""
-    if not archives.is_archive(content):
+    if not archives.is_archive(content) or spreadsheets.is_workbook(content):
         return [_parse_plain(content, tick)]
     members = archives.unpack(content, tick)
     papers = [path for path in members if _PAPERS.fullmatch(PurePosixPath(path).name)]
@@ -85,15 +87,19 @@ def _merged(objects: list[Found]) -> list[Found]:
 def _parse_plain(content: bytes, tick: Tick) -> Found:
     # A damaged binary file may hold numbers that NumPy warns of.
     with np.errstate(invalid="ignore", over="ignore"):
-        found = _parse_binary(content, tick) or _parse_text(content, tick)
+        found = _parse_binary(content, tick)
+        if found is None:
+            found = _parse_text(content, tick)
     return Sheet.of_item(found) if isinstance(found, Image | PointSet) else found
 
 
-def _parse_binary(content: bytes, tick: Tick) -> Found | Image | None:
+def _parse_binary(content: bytes, tick: Tick) -> Found | Image | PointSet | None:
     if not content:
         raise GeoConnError("The file is empty. Copy or export it again.")
     if content.startswith(b"\x89HDF"):
         raise GeoConnError("It is a project or another HDF5 file. Open a project in the window, and export from there.")
+    if spreadsheets.is_workbook(content):
+        return spreadsheets.read_workbook(content, tick)
     if archives.is_archive(content) or content[257:263] in (b"ustar\0", b"ustar "):
         raise GeoConnError("It is a tar file, or an archive within an archive. Unpack it, and open the file you need.")
     if pictures.is_picture(content):
@@ -110,6 +116,8 @@ def _parse_binary(content: bytes, tick: Tick) -> Found | Image | None:
 def _parse_text(content: bytes, tick: Tick) -> Found | PointSet:
     if opening(content).startswith("{") and '"type"' in decode(content[:4096]):
         return curve_files.read_geojson(decode(content))
+    if sgems_parameters.is_parameter_file(content):
+        return sgems_parameters.read_parameters(content)
     if _ECLIPSE.search(opening(content)):
         raise GeoConnError("It is an Eclipse grid, which GeoConn writes but does not read. Export it as GSLIB.")
     if plain_columns.is_geone_grid(content):
@@ -120,7 +128,7 @@ def _parse_text(content: bytes, tick: Tick) -> Found | PointSet:
     if not delimited.is_delimited(content):
         return (plain_columns.read_plain if plain else gslib.read_gslib)(content, tick)
     head = decode(content[: 1 << 16])
-    if find_header(head, lambda names: bool({"x", "face"} & known_columns(names).keys())) is None:
+    if find_header(head, delimited.is_header) is None:
         if plain:
             return plain_columns.read_plain(content, tick)
         if header := find_header(head, lambda names: len(names) > 1 and all(map(_is_word, names))):
@@ -139,7 +147,7 @@ def _read_unplaced_table(text: str, header: tuple[int, str], tick: Tick) -> Shee
     for column, name in enumerate(unique_names(table.names)):
         tick(1.0)
         if table.holds_numbers(column):
-            sheet.columns[name] = np.array([table.number(line, column) for line in table.rows])
+            sheet.columns[name] = table.numbers(column)
         else:
             sheet.notices.append(f"The column “{name}” holds no numbers, and was left out.")
     if not sheet.columns:

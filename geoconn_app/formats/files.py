@@ -17,6 +17,7 @@ from geoconn_app.formats.columns import gather_realizations, realization_prefix,
 from geoconn_app.formats.contents import Found
 from geoconn_app.formats.interpreting import interpret
 from geoconn_app.formats.limits import MAX_FILE_BYTES
+from geoconn_app.formats.sgems_parameters import SgemsRun
 from geoconn_app.formats.sheets import Sheet, listing
 from geoconn_app.model.constraints import Constraints
 from geoconn_app.model.curves import CurveSet
@@ -67,8 +68,9 @@ class Source:
 
     def items(self, choices: ImportChoices, tick: Tick = no_tick) -> list[Data]:
         items: list[Data] = []
-        for done, found in enumerate(self.found):
-            items += self.items_of(found, choices, part_of(tick, done / len(self.found), (done + 1) / len(self.found)))
+        data = [found for found in self.found if not isinstance(found, SgemsRun)] or self.found
+        for done, found in enumerate(data):
+            items += self.items_of(found, choices, part_of(tick, done / len(data), (done + 1) / len(data)))
         return items
 
     def items_of(self, found: Found, choices: ImportChoices, tick: Tick) -> list[Data]:
@@ -86,6 +88,11 @@ class Source:
                 picked = (self._pick,) if self._pick and found.matching(self._pick) else choices.properties
                 item = interpret(found, choices.model_copy(update={"properties": picked}), tick)
                 return _select(item, self._pick) if self._pick and not found.matching(self._pick) else item
+            if isinstance(found, SgemsRun):
+                raise GeoConnError(
+                    "It is an SGeMS parameter file, which holds no data. Open it in the window, or give it to "
+                    "geoconn run."
+                )
             if self._pick:
                 raise GeoConnError(f"It has no properties to choose from. Leave out “::{self._pick}”.")
             if choices != ImportChoices() and len(self.found) == 1:

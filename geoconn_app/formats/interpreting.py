@@ -14,6 +14,7 @@ from geoconn_app.formats.sheets import Column, Sheet
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.grid import AXES, Grid
 from geoconn_app.model.properties import Property
+from geoconn_app.model.well_logs import has_intervals
 
 
 def interpret(sheet: Sheet, choices: ImportChoices, tick: Tick) -> Image | PointSet:
@@ -58,12 +59,21 @@ def _points(sheet: Sheet, axes: tuple[str, ...], choices: ImportChoices, tick: T
         raise GeoConnError("It holds no points. Export it again with its data.")
     signs = [-1.0 if axis in choices.flip else 1.0 for axis in AXES]
     points = PointSet(_positions(sheet, axes) * signs + 0.0, name=sheet.name, notices=list(sheet.notices))
+    points.figures = dict(sheet.figures)
+    if has_intervals(points):
+        _keep_tops_first(points, sheet.axes[2:] == axes[2:])
     names, scales = _wanted(sheet, choices, axes), _scales(sheet, choices)
     for done, name in enumerate(names):
         tick(done / len(names))
         column = _reshaped(sheet.columns[name], (-1,))
         points.properties.append(_property(name, column, scales.get(name), choices, points.notices))
     return points
+
+
+def _keep_tops_first(points: PointSet, has_own_z: bool) -> None:
+    if not has_own_z:
+        raise GeoConnError("The z of intervals are their tops and bottoms. Leave Z as the third column.", "coordinates")
+    points.positions[:, 2] = np.sort(points.positions[:, 2].reshape(-1, 2))[:, ::-1].ravel()
 
 
 def _gridded(sheet: Sheet, axes: tuple[str, ...], size: Grid) -> Sheet:

@@ -74,7 +74,7 @@ def read_object(content: bytes) -> Sheet:
     if kind == "Point_set":
         count, names = stream.count(), stream.names()
         positions = stream.array(">f4", 3 * count, "the positions").reshape(-1, 3)
-        return Sheet.of_points(positions, _values(stream, names, count), name, [])
+        return Sheet.of_points(positions, _values(stream, names, count), name)
     active = stream.count() if kind in MASKED else None
     grid = stream.grid()
     mask = None if active is None else stream.array("u1", grid.cell_count, "the mask")

@@ -56,7 +56,7 @@ def read_described(fetch: Fetch, tick: Tick) -> Sheet:
     if kind in ("Point_set", "Log_data_grid"):
         count = int(attribute_numbers(geometry, "size", 1)[0])
         positions = _array(fetch, "coordinates.sgems", ">f4", 3 * count).reshape(-1, 3)
-        sheet = Sheet.of_points(positions, _values(root, fetch, count, tick), name, [])
+        sheet = Sheet.of_points(positions, _values(root, fetch, count, tick), name)
     else:
         sheet = _read_grid(root, geometry, fetch, tick)
     _name_facies(sheet, root)

@@ -1,7 +1,8 @@
 """What a reader finds in a file, before anyone has said what it means."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,7 @@ class Sheet:
     nameless: bool = False
     name: str = ""
     notices: list[str] = field(default_factory=list)
+    figures: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of_rows(cls, names: list[str], rows: Array, grid: Grid | None = None, lines: Array | None = None) -> "Sheet":
@@ -49,14 +51,15 @@ class Sheet:
             columns: dict[str, Column] = {each.name: each for each in item.properties}
             return cls(columns, item.grid, name=item.name, notices=item.notices)
         positions = item.positions[:, : 2 if np.isnan(item.positions[:, 2]).all() else 3]
-        return cls.of_points(positions, [(each.name, each) for each in item.properties], item.name, item.notices)
+        sheet = cls.of_points(positions, [(each.name, each) for each in item.properties], item.name)
+        return replace(sheet, notices=item.notices, figures=item.figures)
 
     @classmethod
-    def of_points(cls, positions: Array, values: list[tuple[str, Column]], name: str, notices: list[str]) -> "Sheet":
+    def of_points(cls, positions: Array, values: list[tuple[str, Column]], name: str) -> "Sheet":
         count = positions.shape[1]
         names = unique_names([*"XYZ"[:count], *(title for title, _ in values)])
         columns = dict(zip(names, [*positions.T, *(column for _, column in values)], strict=True))
-        return cls(columns, axes=tuple(names[:count]), name=name, notices=notices)
+        return cls(columns, axes=tuple(names[:count]), name=name)
 
     @property
     def row_count(self) -> int:

@@ -12,11 +12,14 @@ from geoconn_app.core.arrays import part_of
 from geoconn_app.engine.progress import Progress
 from geoconn_app.formats import files, project_file
 from geoconn_app.formats.choices import ImportChoices
-from geoconn_app.formats.contents import Found
+from geoconn_app.formats.sgems_parameters import SgemsRun
 from geoconn_app.formats.sheets import Sheet
 from geoconn_app.gui.import_dialog import ImportDialog, SummaryDialog
 from geoconn_app.gui.jobs import Job, Jobs
 from geoconn_app.gui.workspace import Workspace
+from geoconn_app.model.constraints import Constraints
+from geoconn_app.model.curves import CurveSet
+from geoconn_app.model.datasets import Dataset
 from geoconn_app.model.item import Item
 
 
@@ -24,15 +27,19 @@ class _Doubt(NamedTuple):
     """An object for the user to look at, with the size of grid to start from."""
 
     file_name: str
-    found: Found
+    found: Sheet | Constraints | CurveSet
     shape: tuple[int, ...] | None
 
 
 class Importing(QObject):
-    """`passed_on` carries chosen paths among which is a project, for whoever opens those."""
+    """`passed_on` carries chosen paths among which is a project, for whoever opens those.
+
+    `form_read` carries what a parameter file holds: an algorithm's name, its form's values and notices.
+    """
 
     imported = Signal(object)
     passed_on = Signal(object)
+    form_read = Signal(str, object, object)
 
     def __init__(self, window: QWidget, workspace: Workspace, jobs: Jobs, settings: QSettings) -> None:
         super().__init__(window)
@@ -73,10 +80,22 @@ class Importing(QObject):
         if job.state != "done":
             return
         # The list of jobs outlives the import, and must not keep the file's content.
-        (items, doubts), job.result = job.result, None
+        (items, doubts, runs), job.result = job.result, None
         self._add(items)
+        for run in runs:
+            bound = self._bound(run)
+            self.form_read.emit(run.algorithm, run.values | bound, run.notices_given(bound))
         self._doubts += doubts
         self._ask_next()
+
+    def _bound(self, run: SgemsRun) -> dict[str, Item]:
+        """The inputs for which the project has an object, and a property, of the name that the file gives."""
+        items = {item.name: item for item in self._workspace.project if isinstance(item, Dataset)}
+        return {
+            setting: items[name].select(layer) if layer else items[name]
+            for setting, (name, layer) in run.objects.items()
+            if name in items and layer in ("", *(each.name for each in items[name].properties))
+        }
 
     def _add(self, items: list[Item]) -> None:
         for item in items:
@@ -102,14 +121,16 @@ class Importing(QObject):
         self._ask_next()
 
 
-def _read(path: Path, review: bool, progress: Progress) -> tuple[list[Item], list[_Doubt]]:
+def _read(path: Path, review: bool, progress: Progress) -> tuple[list[Item], list[_Doubt], list[SgemsRun]]:
     progress.begin("Reading")
     source = files.Source(path, part_of(progress.tick, 0, 0.9))
     items: list[Item] = []
-    doubts = []
+    doubts, runs = [], []
     for found in source.found:
-        if (review and len(source.found) == 1) or (isinstance(found, Sheet) and not found.is_placed):
+        if isinstance(found, SgemsRun):
+            runs.append(found)
+        elif (review and len(source.found) == 1) or (isinstance(found, Sheet) and not found.is_placed):
             doubts.append(_Doubt(source.path.name, found, found.likely_shape() if isinstance(found, Sheet) else None))
         else:
             items += source.items_of(found, ImportChoices(), lambda _: progress.check())
-    return items, doubts
+    return items, doubts, runs

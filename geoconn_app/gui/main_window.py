@@ -47,7 +47,7 @@ class MainWindow(QMainWindow):
     def __init__(self, settings: QSettings, warmup: Warmup, registry: Registry | None = None) -> None:
         super().__init__()
         self._settings, self._warmup = settings, warmup
-        self._leaving = False
+        self._leaving = self._has_form = False
         self._collector = GarbageCollector(self)
         self.examples = recipes.examples()
         self.workspace, self.jobs = Workspace(self), Jobs(self)
@@ -189,6 +189,7 @@ class MainWindow(QMainWindow):
         )
         self.documents.imported.connect(self.show_item)
         self.documents.imported.connect(lambda item: self.notices.tell(item.notices))
+        self.documents.importing.form_read.connect(self._open_form)
         self.runs.noticed.connect(self.notices.tell)
         self.documents.recent_changed.connect(self._list_recent)
         self.jobs.ended.connect(self._report_failure)
@@ -234,6 +235,7 @@ class MainWindow(QMainWindow):
             self._warmup_timer.stop()
 
     def _project_replaced(self) -> None:
+        self._has_form = False
         self.views.clear()
         self.results.present(None)
         self.jobs_panel.clear_finished()
@@ -260,7 +262,7 @@ class MainWindow(QMainWindow):
         self._show_state()
 
     def _show_state(self) -> None:
-        started = len(self.workspace.project) > 0
+        started = len(self.workspace.project) > 0 or self._has_form
         self._pages.setCurrentWidget(self._workbench if started else self.start_page)
         for panel in (self._left, self._right):
             panel.setVisible(started)
@@ -275,6 +277,13 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{self.workspace.name}[*] – GeoConn")
         self.menus.follow_history(self.workspace.history)
         self.setWindowModified(self.workspace.modified)
+
+    def _open_form(self, algorithm: str, values: dict[str, object], notices: list[str]) -> None:
+        """A parameter file's form shows even in an empty project."""
+        self._has_form = True
+        self._show_state()
+        self.algorithms.choose(algorithm, values)
+        self.notices.tell(notices, kept=False)
 
     def _add_and_show(self, item: Item) -> None:
         self.workspace.project.add(item)

@@ -21,7 +21,9 @@ class NoticeBar(QFrame):
         self.setLayout(layout)
         self.hide()
 
-    def tell(self, notices: list[str]) -> None:
-        more = len(notices) - _MOST_LINES
-        self.text.setText("\n".join(notices[:_MOST_LINES] + ([f"The facts list {more} more."] if more > 0 else [])))
+    def tell(self, notices: list[str], *, kept: bool = True) -> None:
+        """Notices that no item's facts have `kept` are all shown."""
+        most = _MOST_LINES if kept else len(notices)
+        more = len(notices) - most
+        self.text.setText("\n".join(notices[:most] + ([f"The facts list {more} more."] if more > 0 else [])))
         self.setVisible(bool(notices))
