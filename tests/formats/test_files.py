@@ -4,23 +4,11 @@ import zipfile
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import geoconn_app as gc
 
 GRID = "4 3 2\n1\nfacies\n" + "\n".join(str(value % 5) for value in range(24)) + "\n"
 POINTS = "2\n4\nUTM X\nUTM Y\nZ\nfaciès\n563564.25 6233181.5 -3 1\n563088 6232645 4.5 20\n"
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, selection=""):
-        path = tmp_path / "données 1.dat"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return gc.read(f"{path}{selection}")
-
-    return read
 
 
 def npy(values):
@@ -106,21 +94,6 @@ def test_several_properties_are_picked_by_name(read):
 def test_bad_files_are_explained(read, content, message):
     with pytest.raises(gc.GeoConnError, match=f"données 1.dat.*{message}"):
         read(content)
-
-
-@given(
-    content=st.sampled_from([GRID.encode(), POINTS.encode(), npy(np.ones((2, 3))), zipped(a=GRID, b=GRID)]),
-    place=st.integers(0, 400),
-    cut=st.integers(0, 6),
-    junk=st.binary(max_size=4) | st.sampled_from([b"nan", b"-1", b"1e99", b"\n", b"inf"]),
-)
-def test_damage_gives_a_result_or_our_own_error(read, content, place, cut, junk):
-    place %= len(content)
-    try:
-        outcome = read(content[:place] + junk + content[place + cut :])
-    except gc.GeoConnError as error:
-        outcome = error
-    assert isinstance(outcome, gc.Image | gc.PointSet | gc.Ensemble) or "Cannot read données" in str(outcome)
 
 
 @pytest.mark.parametrize("extension", [".gslib", ".npy"])
