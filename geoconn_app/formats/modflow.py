@@ -48,7 +48,8 @@ def _write_simulation(image: Image, folder: Path, tick: Tick, choices: ExportCho
 
 def _arrays(image: Image, choices: ExportChoices) -> dict[str, Array]:
     values = {name: np.nan_to_num(each) for name, each in choices.cell_values(image).items()}
-    active, arrays = active_cells(image), {}
+    active = active_cells(image)
+    arrays: dict[str, Array] = {}
     if "permeability" in values:
         values["conductivity"] = values["permeability"] * METRES_A_DAY_PER_MILLIDARCY
     if (across := values.get("conductivity")) is not None:

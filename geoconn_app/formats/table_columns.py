@@ -61,6 +61,20 @@ def interval_levels(table: Table, columns: Columns, notices: list[str], *, colla
     datum = np.zeros(len(lines)) if column is None else table.numbers(column)
     if (lost := np.isnan(datum) & deepening).any():
         raise GeoConnError(f"Line {lines[lost.argmax()]} has no level that its depths are measured from. Fill it in.")
+    if column is not None:
+        _check_datum(table, columns, column, np.where(deepening, datum, np.nan))
     rule = "z = −depth" if column is None else f"z = “{table.names[column]}” − depth"
     notices.append(f"The tops are smaller than the bottoms, so they were read as depths: {rule}.")
     return np.round(datum - tops, 9), np.round(datum - bottoms, 9)
+
+
+def _check_datum(table: Table, columns: Columns, column: int, datum: Array) -> None:
+    """A z that changes down a well is that of each interval, and depths are not measured from it."""
+    levels: dict[tuple[str, ...], float] = {}
+    for line, level in zip(table.rows, datum.tolist(), strict=True):
+        well = tuple(table.text(line, columns.get(key)) for key in ("label", "x", "y"))
+        if not np.isnan(level) and levels.setdefault(well, level) != level:
+            raise GeoConnError(
+                f"“{table.names[column]}” changes within a well on line {line}, so its depths cannot be measured "
+                "from it. Give each well one ground level, or remove the depths."
+            )

@@ -16,6 +16,8 @@ from geoconn_app.model.well_logs import add_named, as_intervals, name_key
 
 #: The lowest code is the one taken as impermeable until the user says otherwise, so these come first.
 _TIGHT = re.compile(r"shale|clay|mud|silt|marl|matrix|background|flood ?plain|overbank|non.?reservoir")
+#: A column of more words than this, under some other heading, holds the names of places.
+_FEW_NAMES = 40
 _CODE = re.compile(r"(facies|litho(logy)?)?code|facies(id|no|number)?")
 
 
@@ -72,7 +74,7 @@ def _add_properties(points: PointSet, table: Table, taken: set[int | None], tick
     numeric = [column for column in free if table.holds_numbers(column)]
     worded = [column for column in free if column not in numeric and any(_words(table, column))]
     facies = next((column for column in worded if "facies" in known_columns([names[column]])), None)
-    if facies is None and len(worded) == 1 and not numeric:
+    if facies is None and len(worded) == 1 and not numeric and len(set(_words(table, worded[0]))) <= _FEW_NAMES:
         facies = worded[0]
     coded = next((column for column in numeric if _CODE.fullmatch(bare(names[column]))), None)
     for column in numeric:

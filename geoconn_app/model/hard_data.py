@@ -71,7 +71,7 @@ def _by_name(name: str, indices: FaciesArray, named: Legend, legend: Legend) -> 
 
 def _grid_intervals(name: str, ends: Array, facies: Array, grid: Grid, legend: Legend) -> HardData:
     """Every cell that an interval crosses takes the facies that is thickest in it."""
-    owners, middles, thicknesses = cut_into_cells(ends[::2], ends[1::2, 2], grid)
+    owners, middles, thicknesses = cut_into_cells(ends, grid)
     if len(ends) and not len(owners):
         raise _all_outside(ends, len(facies), grid)
     places = grid.flat_indices(grid.cells_of(middles))

@@ -42,13 +42,13 @@ def name_key(name: str) -> str:
     return " ".join(name.replace("_", " ").casefold().split())
 
 
-def cut_into_cells(tops: Array, bottoms: Array, grid: Grid) -> tuple[Array, Array, Array]:
+def cut_into_cells(ends: Array, grid: Grid) -> tuple[Array, Array, Array]:
     """The piece of each interval in each cell that it crosses: its interval, its middle and its thickness.
 
-    `tops` are positions and `bottoms` their z. An interval that only touches a cell does not cross it.
+    `ends` are the positions of a point set of intervals. An interval that only touches a cell does not cross it.
     """
     base, height, layers = grid.origin[2], grid.spacing[2], grid.shape[2]
-    low, high = (np.round((z - base) / height, 7) for z in (bottoms, tops[:, 2]))
+    tops, (low, high) = ends[::2], np.sort(np.round((ends[:, 2].reshape(-1, 2) - base) / height, 7)).T
     first, stop = np.clip(np.floor(low), 0, layers), np.clip(np.ceil(high), 0, layers)
     samples = (low == high) & (low >= 0) & (low <= layers)
     first = np.where(samples, np.minimum(first, layers - 1), first)
