@@ -13,7 +13,7 @@ from geoconn_app.core.errors import GeoConnError
 from geoconn_app.formats.limits import MAX_DEFLATION, MAX_UNPACKED_BYTES, check_parts, check_unpacked
 
 _ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
-_PIECE = 1 << 20
+_PIECE, _ENOUGH = 1 << 20, 1 << 26
 
 
 def is_archive(content: bytes) -> bool:
@@ -56,13 +56,25 @@ def _unzip(content: bytes, tick: Tick) -> dict[str, bytes]:
 
 def _gunzip(content: bytes, tick: Tick) -> bytes:
     if len(content) * MAX_DEFLATION > MAX_UNPACKED_BYTES:
-        # A gzip tells its size only modulo 4 GB, so it is counted before any of it is kept.
-        with gzip.open(io.BytesIO(content)) as stream:
-            size = 0
-            for piece in _pieces(stream, tick):  # type: ignore[arg-type]
-                check_unpacked(size := size + len(piece))
+        _check_gzip(content, tick)
     with gzip.open(io.BytesIO(content)) as stream:
         return _gathered(stream, tick)  # type: ignore[arg-type]
+
+
+def _check_gzip(content: bytes, tick: Tick) -> None:
+    """A gzip tells its size only modulo 4 GB, so it is counted before any of it is kept."""
+    packed, size, monotonous = io.BytesIO(content), 0, _is_monotonous(content)
+    with gzip.open(packed) as stream:
+        for piece in _pieces(stream, tick):  # type: ignore[arg-type]
+            size += len(piece)
+            # Counting gigabytes takes seconds. Where the whole is like its start, the start is enough.
+            check_unpacked(size * len(content) // packed.tell() if monotonous and size > _ENOUGH else size)
+
+
+def _is_monotonous(content: bytes) -> bool:
+    """Whether packed bytes can be packed much further. Those of varied data look random."""
+    sample = b"".join(content[start : start + (1 << 15)] for start in range(0, len(content), len(content) // 64 + 1))
+    return len(zlib.compress(sample, 1)) < len(sample) / 20
 
 
 def _gathered(stream: IO[bytes], tick: Tick) -> bytes:

@@ -54,8 +54,10 @@ def without_marks(values: Array, name: str = "", notices: list[str] | None = Non
         if not values.size or -1 < values.min() <= values.max() < 1e21:
             return values
         values = np.where(np.isin(values, _NO_DATA) | ~(np.abs(values) < 1e21), np.float32("nan"), values)
-    negative = np.unique(values[values < 0]) if notices is not None else ()
-    if notices is not None and len(negative) == 1 and negative[0] in _NO_DATA_BY_HABIT:
+    if notices is None:
+        return values
+    negative = np.unique(values[values < 0])
+    if len(negative) == 1 and negative[0] in _NO_DATA_BY_HABIT:
         values[values < 0] = np.nan
         notices.append(f"The value {negative[0]:g} in “{name}” was read as no data.")
     return values

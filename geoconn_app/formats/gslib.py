@@ -71,15 +71,15 @@ def _write_rows(file: TextIO, rows: Array) -> None:
 
 def _split_header(text: str) -> _Header:
     title, _, rest = text.partition("\n")
-    layout, line = [], 2
+    layout: list[str] = []
     counted, _, rest = rest.partition("\n")
     if (keyword := counted.strip().lower()) in ("grid", "pset"):
         # A grid has three lines of geometry, and a point set the names of up to three coordinates.
         while len(layout) < 4 and not (keyword == "pset" and _leading_numbers(counted)):
             layout.append(counted.strip())
             counted, _, rest = rest.partition("\n")
-        layout[0], line = keyword, 2 + len(layout)
-    counts = _leading_numbers(counted)
+        layout[0] = keyword
+    counts, line = _leading_numbers(counted), 2 + len(layout)
     if not counts or not counts[0].is_integer() or counts[0] < 1:
         raise GeoConnError(
             f"Line {line} of a GSLIB file is the number of variables, and this file has none there. "

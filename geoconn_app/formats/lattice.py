@@ -45,14 +45,21 @@ def likely_shape(values: Array) -> tuple[int, int, int] | None:
 
 
 def _period(values: Array, stride: int) -> int | None:
-    def unlike(lag: int) -> float:
-        places = np.random.default_rng(0).integers(len(values) - lag, size=_SAMPLE)
-        first, second = (np.clip(np.nan_to_num(values[at].astype(float)), -1e21, 1e21) for at in (places, places + lag))
+    def unlike(lag: int | None) -> float:
+        """Without a lag, of any two values."""
+        places = np.random.default_rng(0).integers(len(values) - (lag or 0), size=_SAMPLE)
+        pair = places, places[::-1] if lag is None else places + lag
+        first, second = (np.clip(np.nan_to_num(values[at].astype(float)), -1e21, 1e21) for at in pair)
         return float(np.abs(first - second).mean())
 
     count = len(values) // stride
     small = [n for n in range(2, math.isqrt(count) + 1) if count % n == 0]
     scores = {n: unlike(n * stride) for n in sorted({*small, *(count // n for n in small)}) if n > 3}
     # Near cells are alike too. Only at a true period are they more alike than half-way there.
-    periods = [n for n, score in scores.items() if score < 0.8 * unlike(n // 2 * stride)]
-    return min(periods, key=scores.__getitem__, default=None)
+    periods = [n for n, score in scores.items() if score < 0.8 * min(unlike(n // 2 * stride), unlike(None))]
+    best = None
+    while periods:
+        # The best may be a whole layer, which is a number of rows.
+        best = min(periods, key=scores.__getitem__)
+        periods = [n for n in periods if n < best and best % n == 0]
+    return best

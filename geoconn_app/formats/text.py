@@ -21,6 +21,7 @@ _FORTRAN_EXPONENT = str.maketrans({"D": "e", "d": "e", "\N{MINUS SIGN}": "-"})
 #: Characters parsed at a time. Parsing holds the GIL, so this is how long the window waits.
 _CHUNK = 1 << 18
 _SPACE = re.compile(r"\s")
+_WIDEST_CODE = 32
 _BLANKS = b" \t\n\r"
 _ONE_LINE = bytes.maketrans(b"\t\n\rDd", b"   ee")
 
@@ -114,13 +115,34 @@ def _pieces(body: str) -> Iterator[tuple[int, str]]:
 
 def _parse_quickly(piece: bytes) -> Array:
     marks = piece.translate(None, _BLANKS)
-    if not marks or marks.isdigit():
-        filled = np.frombuffer(piece, np.uint8) > ord(" ")
-        if not (filled[1:] & filled[:-1]).any():
-            return np.frombuffer(marks, np.uint8) - np.uint8(ord("0"))
-    if not (line := piece.translate(_ONE_LINE).decode().strip()):
-        return np.empty(0, np.uint8)
-    return np.loadtxt([line], comments=None, ndmin=1)
+    filled = np.frombuffer(piece + b" ", np.uint8) > ord(" ")
+    ends = filled[:-1] & ~filled[1:]
+    if (count := np.count_nonzero(ends)) == len(marks) and (marks.isdigit() or not marks):
+        return np.frombuffer(marks, np.uint8) - np.uint8(ord("0"))
+    if not count or np.count_nonzero(filled) != len(marks):
+        raise ValueError  # Control characters, of which some are white space.
+    width = len(marks) // count
+    if width * count == len(marks) and ends[filled[:-1]][width - 1 :: width].all():
+        codes = _parse_codes(np.frombuffer(marks, np.uint8).reshape(count, width))
+        if codes is not None:
+            return codes
+    return np.loadtxt([piece.translate(_ONE_LINE).decode()], comments=None, ndmin=1)
+
+
+def _parse_codes(words: Array) -> Array | None:
+    """Rows of characters that differ in two places at most, like 1.000e+00 and 2.000e+00: each is parsed once."""
+    if words.shape[1] > _WIDEST_CODE:
+        return None
+    varying = [place for place in words.T if (place != place[0]).any()]
+    if len(varying) > 2:
+        return None
+    keys = sum((place.astype(np.intp) << 7 * n for n, place in enumerate(varying)), np.zeros(len(words), np.intp))
+    rows, table = np.full(1 << 14, -1), np.empty(1 << 14)
+    rows[keys] = np.arange(len(words))
+    if (numbers := to_numbers([word.tobytes().decode() for word in words[rows[rows >= 0]]])) is None:
+        raise ValueError
+    table[rows >= 0] = numbers
+    return table[keys]
 
 
 def _parse_slowly(text: str, first_line: int) -> Array:

@@ -38,6 +38,7 @@ class ColumnList(QTreeWidget):
         self.setHeaderLabels(["Read", "As facies"])
         self.setRootIsDecorated(False)
         self.setAccessibleName("Properties")
+        self.setStyleSheet("QTreeView::item { padding: 4px 0; }")
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(_READ, QHeaderView.ResizeMode.Stretch)
         self.setColumnWidth(_FACIES, 130)

@@ -87,11 +87,13 @@ class ImportPreview(QWidget):
             painter.setPen(QColor(tones.line))
             painter.setBrush(QColor(tones.base))
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 4, 4)
+            painter.setPen(QColor(tones.muted))
+            if not self.glimpses:
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Nothing to show yet")
             tall, titles = sum(each.aspect for each in self.glimpses), line * len(self.glimpses)
             width = min(self.width() - 2 * margin, (self.height() - 2 * margin - titles) / (tall or 1))
             top = (self.height() - titles - width * tall) / 2
             for glimpse in self.glimpses:
-                painter.setPen(QColor(tones.muted))
                 painter.drawText(QRectF(0, top, self.width(), line), Qt.AlignmentFlag.AlignCenter, glimpse.title)
                 frame = QRectF((self.width() - width) / 2, top + line, width, width * glimpse.aspect)
                 _draw(painter, glimpse, frame)

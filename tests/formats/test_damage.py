@@ -157,6 +157,14 @@ def test_claims_are_refused_before_allocating(read, sound):
     assert peak_of_refusal(read, '<!DOCTYPE a [<!ENTITY b "c">]><VTKFile>&b;</VTKFile>', "entities") < 8e6
 
 
+def test_a_monotonous_gzip_is_refused_on_its_start(tmp_path):
+    (tmp_path / "bomb.gz").write_bytes(gzip.compress(b"0\n" * 2_000_000) * 2500)
+    pieces = []
+    with pytest.raises(gc.GeoConnError, match="more than the limit"):
+        gc.read(tmp_path / "bomb.gz", pieces.append)
+    assert len(pieces) < 100
+
+
 def test_a_gzip_is_counted_before_it_is_kept(read, monkeypatch):
     for module in (limits, archives):
         monkeypatch.setattr(module, "MAX_UNPACKED_BYTES", 30_000_000)

@@ -54,6 +54,11 @@ def test_numbers_are_the_same_whichever_way_they_are_parsed(read):
         read(f"t\n2\nx\ny\n{lines(rows)}")
 
 
+@pytest.mark.parametrize("words", ["10 23 10 -4", "1.0e+00 2.0e+01 1.0e+00 0.0e+00", "1 234 56 78", "1.5 2.7 .25 1e2"])
+def test_codes_of_one_width(read, words):
+    assert read(f"4 1 1\n1\nv\n{words}").values.ravel().tolist() == [float(word) for word in words.split()]
+
+
 def test_sgems_objects(read):
     assert_is_the_sample(read(samples.sgems_grid()))
     assert np.array_equal(read(samples.sgems_grid(regions=True), "::region north").values.ravel(), MASK)
