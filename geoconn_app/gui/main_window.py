@@ -56,7 +56,7 @@ class MainWindow(QMainWindow):
         self.autosave = Autosave(self, self.workspace, self.jobs, Path(settings.fileName()).parent / "recovery")
         self.algorithms = AlgorithmPanel(registry or installed(), self.workspace, settings)
         self.tree, self.facts = ProjectTree(self.workspace, self.algorithms.analyses_of), FactsPanel()
-        self.views, self.start_page = ViewArea(), StartPage(self.examples)
+        self.views, self.start_page = ViewArea(self.workspace, self.jobs), StartPage(self.examples)
         self.points, self.jobs_panel = PointsPanel(self.workspace), JobsPanel(self.jobs)
         self.hint, self.notices = Text(role="hint", wrap=True), NoticeBar()
         self.results = ResultsPanel()

@@ -86,6 +86,10 @@ class Menus:
         self.link = _add(menu, "&Link the cameras", lambda: views.link(self.link.isChecked()))
         self.link.setCheckable(True)
         self.link.setChecked(views.linked)
+        menu.addSeparator()
+        _add(menu, "View &settings…", lambda: views.commands.open_settings(views.active), "Ctrl+,", "tune-variant")
+        this_view = menu.addMenu("&This view")
+        this_view.aboutToShow.connect(lambda: views.commands.fill(this_view, views.active))
 
     def _add_help_menu(self, menu: QMenu) -> None:
         window = self._window

@@ -7,30 +7,44 @@ from vtkmodules.vtkFiltersCore import vtkTubeFilter
 from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
 
 from geoconn_app.core.arrays import Array
-from geoconn_app.gui.viewer.camera import corners
-from geoconn_app.gui.viewer.colours import rgba
+from geoconn_app.gui.viewer.camera import box_edges
+from geoconn_app.gui.viewer.colours import OUTLINE, rgba
 from geoconn_app.gui.viewer.ribbons import Strokes
 from geoconn_app.gui.viewer.scene import Scene
-from geoconn_app.gui.viewer.shapes import SHADES, Body, Dots, Sheet, Tubes, sheet_corners
+from geoconn_app.gui.viewer.shapes import SHADES, Body, Dots, Sheet, Tubes, bounds, sheet_corners
 from geoconn_app.model.grid import Grid
 
-_BOX_EDGES = [(corner, corner | bit) for corner in range(8) for bit in (1, 2, 4) if not corner & bit]
-_BOX_GREY = (0.56, 0.61, 0.68)
 _LATTICE_GREY = (0.5, 0.55, 0.63)
 
 
-def actors_of(scene: Scene) -> list[vtkActor]:
+def actors_of(scene: Scene, zoom: float = 1.0) -> list[vtkActor]:
+    """Lines and dots are `zoom` times as wide as on the screen."""
     grid = scene.subject.grid
     actors = [_sheet(sheet, grid) for sheet in scene.sheets]
     actors += [_body(body) for body in scene.bodies if len(body.corners)]
-    actors += [_tubes(tubes) for tubes in scene.tubes if tubes.lines]
-    actors.append(_segments(corners(grid)[_BOX_EDGES], _BOX_GREY))
+    if not scene.cast:  # A cast picture has its own outline, which the bodies hide.
+        actors.append(_strokes(Strokes(box_edges(*bounds(None, grid)), OUTLINE, 1.0)))
     actors += [_strokes(each) for each in (scene.curves.strokes if scene.curves else ()) if len(each.segments)]
     if scene.lattice is not None:
         actors.append(_segments(scene.lattice, _LATTICE_GREY))
     if scene.wells is not None and len(scene.wells.positions) and grid.flat_axis is None:
         actors.append(_dots(scene.wells))
-    return actors
+    for actor in actors:
+        actor.SetScale(1, 1, scene.stretch)
+        actor.GetProperty().SetLineWidth(actor.GetProperty().GetLineWidth() * zoom)
+        actor.GetProperty().SetPointSize(actor.GetProperty().GetPointSize() * zoom)
+    return actors + [_tubes(tubes, scene.stretch) for tubes in scene.tubes if tubes.lines]
+
+
+def texture_of(picture: Array) -> pyvista.Texture:
+    """Of (rows, columns, channels), from the bottom row up."""
+    rows, columns, channels = picture.shape
+    image = pyvista.ImageData(dimensions=(columns, rows, 1))
+    image.point_data["colours"] = picture.reshape(-1, channels)
+    texture = pyvista.Texture(image)
+    texture.InterpolateOff()
+    texture.RepeatOff()
+    return texture
 
 
 def _actor(mesh: pyvista.PolyData, *, lit: bool = False) -> vtkActor:
@@ -49,15 +63,11 @@ def _actor(mesh: pyvista.PolyData, *, lit: bool = False) -> vtkActor:
 def _sheet(sheet: Sheet, grid: Grid) -> vtkActor:
     mesh = pyvista.PolyData(sheet_corners(sheet, grid), faces=[4, 0, 1, 2, 3])
     mesh.active_texture_coordinates = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], np.float32)
-    rows, columns, _ = sheet.picture.shape
-    image = pyvista.ImageData(dimensions=(columns, rows, 1))
-    image.point_data["colours"] = sheet.picture.reshape(-1, 4)
-    texture = pyvista.Texture(image)
-    texture.InterpolateOff()
-    texture.RepeatOff()
-    actor = _actor(mesh)
-    actor.SetTexture(texture)
-    actor.ForceOpaqueOn()
+    actor, alphas = _actor(mesh), sheet.picture[..., 3]
+    actor.SetTexture(texture_of(sheet.picture))
+    translucent = bool(((alphas > 0) & (alphas < 255)).any())
+    actor.SetForceTranslucent(translucent)
+    actor.SetForceOpaque(not translucent)
     shade = SHADES[sheet.axis] if grid.flat_axis is None else 1.0
     actor.GetProperty().SetColor(shade, shade, shade)
     # Lines that lie in the sheet are to be drawn over it.
@@ -76,10 +86,11 @@ def _body(body: Body) -> vtkActor:
     return actor
 
 
-def _tubes(tubes: Tubes) -> vtkActor:
+def _tubes(tubes: Tubes, stretch: float) -> vtkActor:
+    """The lines are stretched and not the actor, so that the tubes stay round."""
     lengths = np.array([len(line) for line in tubes.lines])
     cells = np.insert(np.arange(lengths.sum()), np.cumsum(lengths) - lengths, lengths)
-    mesh = pyvista.PolyData(np.concatenate(tubes.lines), lines=cells)
+    mesh = pyvista.PolyData(np.concatenate(tubes.lines) * (1, 1, stretch), lines=cells)
     mesh.point_data["colours"] = np.repeat(tubes.colours, lengths, axis=0)
     tube = vtkTubeFilter()
     tube.SetInputData(mesh)

@@ -4,11 +4,14 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QApplication, QSplitter, QWidget
 
 from geoconn_app.engine.contract import Preview
-from geoconn_app.gui.viewer.camera import Camera
+from geoconn_app.gui.jobs import Jobs
+from geoconn_app.gui.viewer.commands import Commands
+from geoconn_app.gui.viewer.links import Links
 from geoconn_app.gui.viewer.panel import ViewPanel
 from geoconn_app.gui.viewer.sliders import SliceSliders
 from geoconn_app.gui.viewer.subject import Subject
 from geoconn_app.gui.widgets import Text, boxed, column, row, tool_button
+from geoconn_app.gui.workspace import Workspace
 from geoconn_app.model.constraints import Group
 from geoconn_app.model.datasets import PointSet
 from geoconn_app.model.item import Item
@@ -16,24 +19,32 @@ from geoconn_app.model.project import Change
 
 
 class ViewArea(QWidget):
-    """Items open in the `active` view, the one last worked in. `linked` views of one grid move together."""
+    """Items open in the `active` view, the one last worked in. `linked` views move together."""
 
     picked = Signal(object, object, object)
     hovered = Signal(str)
     failed = Signal(object)
 
-    def __init__(self) -> None:
+    def __init__(self, workspace: Workspace, jobs: Jobs) -> None:
         super().__init__()
         self.panels: list[ViewPanel] = []
-        self.linked, self.comparing = True, False
+        self.comparing = False
+        self._workspace, self._links = workspace, Links(self, self.panels, workspace)
+        self.commands = Commands(self, workspace, jobs)
+        self.commands.beside_asked.connect(self.show_beside)
+        self.commands.exaggerated.connect(self._links.share_exaggeration)
         self._marks: tuple[tuple[Group, ...], bool] = ((), False)
         self._lay_out()
         self.active = self.add_view()
         if isinstance(application := QApplication.instance(), QApplication):
             application.focusChanged.connect(self._follow_focus)
 
+    @property
+    def linked(self) -> bool:
+        return self._links.on
+
     def add_view(self, line: int = 0) -> ViewPanel:
-        panel, splitter = ViewPanel(), self._lines[line]
+        panel, splitter = ViewPanel(self._workspace), self._lines[line]
         self.panels.append(panel)
         splitter.addWidget(panel)
         splitter.show()
@@ -42,7 +53,8 @@ class ViewArea(QWidget):
         panel.picked.connect(self.picked)
         panel.failed.connect(self.failed)
         panel.canvas.hovered.connect(self.hovered)
-        panel.canvas.camera_moved.connect(self._share_camera)
+        self._links.watch(panel)
+        self.commands.serve(panel)
         splitter.setSizes([10_000] * splitter.count())
         self.activate(panel)
         return panel
@@ -50,7 +62,7 @@ class ViewArea(QWidget):
     def activate(self, active: ViewPanel) -> None:
         self.active = active
         for panel in self.panels:
-            panel.highlight(panel is active and len(self.panels) > 1)
+            panel.header.highlight(panel is active and len(self.panels) > 1)
 
     def close_view(self) -> None:
         """Close the active view, unless it is the only one."""
@@ -64,6 +76,19 @@ class ViewArea(QWidget):
         for panel in self.panels[:0:-1]:
             self._close(panel)
         self._set_comparing(False)
+
+    def show_beside(self, panel: ViewPanel, subject: Subject) -> None:
+        """Two views, the second in the mode of the first and, if they are linked, at its scale."""
+        for other in [each for each in self.panels if each is not panel]:
+            self._close(other)
+        self._set_comparing(False)
+        panel.stepper.gallery.setChecked(False)
+        beside = self.add_view(self._lines.index(panel.parent()))
+        beside.display(subject)
+        beside.apply({name: value for name, value in panel.settings().items() if name in ("mode", "side")})
+        self._links.share_exaggeration(panel)
+        panel.canvas.frame_grid()
+        self.activate(panel)
 
     def compare(self, upper: list[Subject], lower: list[Subject], caption: str) -> None:
         """Two rows of small views of one grid, with one set of slices."""
@@ -82,7 +107,7 @@ class ViewArea(QWidget):
         self._share_slices()
 
     def link(self, linked: bool) -> None:
-        self.linked = linked
+        self._links.on = linked
 
     def mark(self, groups: tuple[Group, ...], picking: bool) -> None:
         self._marks = groups, picking
@@ -98,6 +123,8 @@ class ViewArea(QWidget):
         for panel in self.panels:
             if change == "removed" and isinstance(item, PointSet):
                 panel.drop_wells(item)
+            if item.tables:
+                panel.gallery.list_statistics()
             if panel.subject is None or panel.subject.item is not item:
                 continue
             if change == "removed":
@@ -110,6 +137,7 @@ class ViewArea(QWidget):
         self.active.display(None)
 
     def shut_down(self) -> None:
+        self.commands.shut_down()
         for panel in self.panels:
             panel.shut_down()
 
@@ -153,12 +181,4 @@ class ViewArea(QWidget):
 
     def _share_slices(self) -> None:
         for panel in self.panels:
-            panel.slices.place(self.slices.slices)
-
-    def _share_camera(self, camera: Camera | None) -> None:
-        source = next((panel for panel in self.panels if panel.canvas is self.sender()), None)
-        if not self.linked or camera is None or source is None or source.subject is None:
-            return
-        for panel in self.panels:
-            if panel is not source and panel.subject and panel.subject.grid == source.subject.grid:
-                panel.canvas.look_from(camera)
+            panel.slices.place(self.slices.slices, self.slices.more)

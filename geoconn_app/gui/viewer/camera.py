@@ -15,9 +15,17 @@ from geoconn_app.model.grid import Grid
 Pixels: TypeAlias = tuple[float, float]
 
 VIEW_ANGLE = 24.0
-_MARGINS = (72, 42)
 #: Azimuth and elevation by flat axis: z or north is up, and the other axis runs to the right.
 _BEARINGS = {0: (270.0, 0.0), 1: (0.0, 0.0), 2: (0.0, 90.0), None: (28.0, 33.0)}
+#: The sides from which a volume can be seen square on, and without perspective.
+SIDES = {
+    "top": (0.0, 90.0),
+    "bottom": (180.0, -90.0),
+    "north": (180.0, 0.0),
+    "south": (0.0, 0.0),
+    "east": (270.0, 0.0),
+    "west": (90.0, 0.0),
+}
 
 
 def extent(grid: Grid) -> Array:
@@ -25,13 +33,38 @@ def extent(grid: Grid) -> Array:
     return np.multiply(grid.shape, grid.spacing)
 
 
+def cell_width(grid: Grid) -> float:
+    return grid.spacing[1 if grid.flat_axis == 0 else 0]
+
+
 def corners(grid: Grid) -> Array:
     return np.array(list(itertools.product((0, 1), repeat=3))) * extent(grid)
 
 
+def box_edges(low: ArrayLike, high: ArrayLike) -> Array:
+    """The twelve segments (12, 2, 3) between the corners of a box."""
+    points = np.where(list(itertools.product((False, True), repeat=3)), high, low)
+    return points[[(corner, corner | bit) for corner in range(8) for bit in (1, 2, 4) if not corner & bit]]
+
+
+def _margins(grid: Grid, square_on: bool, with_axes: bool) -> Array:
+    """The pixels left free at the left and top, and at the right and bottom."""
+    if not with_axes:
+        return np.array([(6, 4), (6, 4)])
+    if not square_on:
+        return np.array([(72, 30), (56, 46)])
+    up = 1 if grid.flat_axis == 2 else 2
+    digits = max(len(f"{end[up]:.0f}") for end in (grid.origin, grid.far_corner))
+    return np.array([(32 + 8 * max(digits, 3), 10), (16, 40)] if grid.flat_axis is not None else [(100, 46), (30, 56)])
+
+
 @dataclass(frozen=True, eq=False)
 class Camera:
-    """`reach` is half the height that is seen at the `focus`; `span` is the diagonal of the scene."""
+    """`reach` is half the height that is seen at the `focus`; `span` is the diagonal of the scene.
+
+    Those and the `eye` are in the space that is drawn, where z is `stretch` times as long. Points that are
+    projected and rays that are returned are in true local coordinates.
+    """
 
     focus: Array
     azimuth: float
@@ -39,20 +72,30 @@ class Camera:
     reach: float
     span: float
     flat: bool
+    stretch: float = 1.0
+    parallel: bool = False
 
     @classmethod
-    def framing(cls, grid: Grid, size: Pixels, with_axes: bool = True) -> "Camera":
-        """The whole grid, with room for its axes if it has them."""
-        span = float(np.linalg.norm(extent(grid)))
-        camera = cls(extent(grid) / 2, *_BEARINGS[grid.flat_axis], span, span, grid.flat_axis is not None)
-        half = np.array(size) / 2
-        room = np.maximum(half - (_MARGINS if with_axes else (6, 4)), half / 2)
+    def framing(cls, grid: Grid, size: Pixels, with_axes: bool = True, stretch: float = 1, side: str = "") -> "Camera":
+        """The whole grid, with room for its axes if it has them. A volume may be seen from one of its `SIDES`."""
+        drawn, flat = extent(grid) * (1, 1, stretch), grid.flat_axis is not None
+        span, parallel = float(np.linalg.norm(drawn)), side in SIDES and not flat
+        bearing = SIDES[side] if parallel else _BEARINGS[grid.flat_axis]
+        camera = cls(drawn / 2, *bearing, span, span, flat, stretch, parallel)
+        margins = np.minimum(_margins(grid, camera.square_on, with_axes), np.array(size) / 4)
+        room = size - margins.sum(axis=0)
         for _ in range(6):  # In perspective the fit moves the eye, so it is approached in steps.
             pixels = camera.project(corners(grid), size)
-            low, high = pixels.min(axis=0), pixels.max(axis=0)
-            camera = camera.panned(half - (low + high) / 2, size)
-            camera = replace(camera, reach=camera.reach * float(((high - low) / 2 / room).max()) ** 0.9)
+            excess = float((np.ptp(pixels, axis=0) / room).max())
+            camera = replace(camera, reach=camera.reach * excess ** (1 if camera.square_on else 0.9))
+            pixels = camera.project(corners(grid), size)
+            camera = camera.panned(margins[0] + (room - pixels.min(axis=0) - pixels.max(axis=0)) / 2, size)
         return camera
+
+    @property
+    def square_on(self) -> bool:
+        """Whether there is no perspective, so that one scale holds throughout."""
+        return self.flat or self.parallel
 
     @property
     def axes(self) -> Array:
@@ -65,7 +108,7 @@ class Camera:
 
     @property
     def distance(self) -> float:
-        return 2 * self.span if self.flat else self.reach / math.tan(math.radians(VIEW_ANGLE / 2))
+        return 2 * self.span if self.square_on else self.reach / math.tan(math.radians(VIEW_ANGLE / 2))
 
     @property
     def eye(self) -> Array:
@@ -73,17 +116,28 @@ class Camera:
 
     def project(self, points: ArrayLike, size: Pixels) -> Array:
         """The pixels of local points; NaN for those behind the eye."""
-        seen = (np.asarray(points) - self.eye) @ self.axes.T
+        seen = (np.multiply(points, (1, 1, self.stretch)) - self.eye) @ self.axes.T
         depth = np.where(seen[..., 2:] > 1e-3 * self.distance, seen[..., 2:], np.nan)
-        across = seen[..., :2] if self.flat else seen[..., :2] * self.distance / depth
+        across = seen[..., :2] if self.square_on else seen[..., :2] * self.distance / depth
         return np.array(size) / 2 + across * (1, -1) * size[1] / (2 * self.reach)
 
     def ray(self, pixel: Pixels, size: Pixels) -> tuple[Array, Array]:
         """The start and the direction of the line of sight through a pixel."""
         offset = self._shift(np.subtract(pixel, np.array(size) / 2), size)
-        if self.flat:
-            return self.eye + offset, self.axes[2]
-        return self.eye, self.axes[2] + offset / self.distance
+        scale = np.array([1, 1, self.stretch])
+        if self.square_on:
+            return (self.eye + offset) / scale, self.axes[2] / scale
+        return self.eye / scale, (self.axes[2] + offset / self.distance) / scale
+
+    def carried(self, own: Grid, grid: Grid, stretch: float, taller: float = 1.0) -> "Camera":
+        """The same view of another grid, centre on centre and cell for cell, in a view that is so much `taller`."""
+        if (own, stretch, taller) == (grid, self.stretch, 1.0):
+            return self
+        cells = (self.focus / (1, 1, self.stretch) - extent(own) / 2) / own.spacing
+        focus = (cells * grid.spacing + extent(grid) / 2) * (1, 1, stretch)
+        span = float(np.linalg.norm(extent(grid) * (1, 1, stretch)))
+        reach = self.reach * taller * cell_width(grid) / cell_width(own)
+        return replace(self, focus=focus, reach=reach, span=span, stretch=stretch)
 
     def panned(self, drag: ArrayLike, size: Pixels) -> "Camera":
         return replace(self, focus=self.focus - self._shift(drag, size))

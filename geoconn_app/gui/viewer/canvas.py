@@ -1,38 +1,51 @@
 """The OpenGL widget: draws a scene, and turns the mouse into camera moves, clicks and read-outs."""
 
+from functools import partial
+
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QResizeEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication
-from pyvistaqt.rwi import QVTKRenderWindowInteractor
-from vtkmodules.vtkRenderingCore import vtkRenderer
 
 from geoconn_app.gui import theme
-from geoconn_app.gui.viewer.actors import actors_of
-from geoconn_app.gui.viewer.camera import VIEW_ANGLE, Camera, Pixels
+from geoconn_app.gui.jobs import Job, Latest
+from geoconn_app.gui.viewer.camera import Camera, Pixels
+from geoconn_app.gui.viewer.casting import cast_scene
 from geoconn_app.gui.viewer.overlay import Overlay
 from geoconn_app.gui.viewer.picking import Cell, cell_seen, describe_cell
 from geoconn_app.gui.viewer.scene import Scene
+from geoconn_app.gui.viewer.stage import Stage
+
+#: While the camera moves, bodies are cast with this share of the pixels along each side.
+_DRAFT = 1 / 3
+_ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, -1), Qt.Key.Key_Down: (0, 1)}
+_ZOOMS = {Qt.Key.Key_Plus: 1.2, Qt.Key.Key_Equal: 1.2, Qt.Key.Key_Minus: 1 / 1.2}
 
 
-class Canvas(QVTKRenderWindowInteractor):
-    """VTK's own interactor is bypassed: its keys quit or restyle the scene, and it would tumble a map."""
+class Canvas(Stage):
+    """VTK's own interactor is bypassed: its keys quit or restyle the scene, and it would tumble a map.
+
+    While it is `framed`, the whole grid is kept in view from its `side`.
+    """
 
     #: The cell under a click and the end whose marker it hit. Either may be None.
     clicked = Signal(object, object)
     hovered = Signal(str)
     camera_moved = Signal(object)
+    #: It has a new scene or a new size.
+    changed = Signal()
+    failed = Signal(object)
 
     def __init__(self) -> None:
         super().__init__()
         self.scene: Scene | None = None
         self.camera: Camera | None = None
-        self.framed = True
+        self.framed, self.side = True, ""
         self.next_camera: Camera | None = None
         self._pressed_at: QPointF | None = None
         self._dragging = False
-        self._renderer = vtkRenderer()
-        self.GetRenderWindow().SetMultiSamples(0)
-        self.GetRenderWindow().AddRenderer(self._renderer)
+        self._drafting, self._cast_on = False, ""
+        self.caster = Latest(self, "bodies")
+        self.caster.ready.connect(self._show_cast)
         self.overlay = Overlay(self)
         self.setMinimumSize(160, 120)
 
@@ -43,24 +56,25 @@ class Canvas(QVTKRenderWindowInteractor):
     def draw(self, scene: Scene | None) -> None:
         """Show a scene. The camera is kept for as long as the grid is the same."""
         before, self.scene = self.scene, scene
-        self.GetRenderWindow().MakeCurrent()  # The old actors free their buffers in this widget's context.
-        self._renderer.RemoveAllViewProps()
-        for actor in actors_of(scene) if scene else ():
-            self._renderer.AddActor(actor)
-        if scene and (before is None or before.subject.grid != scene.subject.grid):
-            self.frame_grid()
-        if scene and self.next_camera is not None:
-            self.camera, self.framed, self.next_camera = self.next_camera, False, None
+        self.set_scene(scene)
+        if scene is not None:
+            grid = scene.subject.grid
+            if self.next_camera is not None:
+                self.camera, self.framed, self.next_camera = self.next_camera, False, None
+            elif self.framed or before is None or before.subject.grid != grid:
+                self.camera, self.framed = self._framing(scene), True
+            self.camera = self.camera and self.camera.carried(grid, grid, scene.stretch)
         self._refresh()
+        self.changed.emit()
 
     def frame_grid(self) -> None:
         if self.scene is not None:
-            self.look_from(Camera.framing(self.scene.subject.grid, self.pixels, self.overlay.with_axes))
+            self.look_from(self._framing(self.scene))
             self.framed = True
 
     def look_from(self, camera: Camera) -> None:
         self.camera, self.framed = camera, False
-        self._refresh()
+        self._refresh(draft=True)
 
     def cell_at(self, pixel: QPointF) -> Cell | None:
         if self.scene is None or self.camera is None:
@@ -70,15 +84,18 @@ class Canvas(QVTKRenderWindowInteractor):
         return cell_seen(self.scene, *self.camera.ray((pixel.x() + half, pixel.y() + half), self.pixels))
 
     def paintGL(self) -> None:
-        base = QColor(theme.current().base)
-        self._renderer.SetBackground(base.redF(), base.greenF(), base.blueF())
+        if self.scene and self.scene.cast and self._cast_on != theme.current().base:
+            self._cast(draft=False)
         super().paintGL()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.overlay.resize(event.size())
         if self.framed:
             self.frame_grid()
+        else:
+            self._refresh(draft=True)
         super().resizeEvent(event)
+        self.changed.emit()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed_at, self._dragging = event.position(), False
@@ -120,7 +137,14 @@ class Canvas(QVTKRenderWindowInteractor):
         event.ignore()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        event.ignore()
+        key, shifted = Qt.Key(event.key()), event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        if self.camera is not None and key in _ZOOMS:
+            self._move(self.camera.zoomed(_ZOOMS[key], (self.width() / 2, self.height() / 2), self.pixels))
+        elif self.camera is not None and key in _ARROWS and shifted:
+            drag = 25.0 * _ARROWS[key][0], 25.0 * _ARROWS[key][1]
+            self._move(self.camera.panned(drag, self.pixels) if self.camera.flat else self.camera.turned(drag))
+        else:
+            event.ignore()
 
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
         event.ignore()
@@ -129,16 +153,34 @@ class Canvas(QVTKRenderWindowInteractor):
         self.look_from(camera)
         self.camera_moved.emit(camera)
 
-    def _refresh(self) -> None:
+    def _framing(self, scene: Scene) -> Camera:
+        with_axes = self.overlay.with_axes and scene.look.style.axes
+        return Camera.framing(scene.subject.grid, self.pixels, with_axes, scene.stretch, self.side)
+
+    def _refresh(self, *, draft: bool = False) -> None:
         if self.camera is not None:
-            lens = self._renderer.GetActiveCamera()
-            lens.SetPosition(*self.camera.eye)
-            lens.SetFocalPoint(*self.camera.focus)
-            lens.SetViewUp(*self.camera.axes[1])
-            lens.SetViewAngle(VIEW_ANGLE)
-            lens.SetParallelProjection(self.camera.flat)
-            lens.SetParallelScale(self.camera.reach)
-            self._renderer.SetUseFXAA(not self.camera.flat or bool(self.scene and self.scene.curves))  # It blurs cells.
-            self._renderer.ResetCameraClippingRange()
+            self.aim(self.camera)
+        if self.scene and self.scene.cast:
+            self._cast(draft=draft)
+        else:
+            self.caster.forget()
+            self.set_backdrop(None)
         self.overlay.follow(self.scene, self.camera)
         self.update()
+
+    def _cast(self, *, draft: bool) -> None:
+        if draft and not self._drafting:  # A sharp picture from where the camera was is of no more use.
+            self.caster.forget()
+        self._drafting, self._cast_on = draft, theme.current().base
+        scale = _DRAFT if draft else self.devicePixelRatioF()
+        if self.scene is not None and self.camera is not None:
+            self.caster.request(partial(cast_scene, self.scene, self.camera, self.pixels, scale, self._cast_on))
+
+    def _show_cast(self, job: Job) -> None:
+        if job.failure is not None:
+            self.failed.emit(job.failure)
+        elif self.scene and self.scene.cast:
+            self.set_backdrop(job.result)
+            self.update()
+            if self._drafting and not self.caster.busy:
+                self._cast(draft=False)

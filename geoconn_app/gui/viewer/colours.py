@@ -14,7 +14,20 @@ from geoconn_app.model.properties import Property
 
 NO_DATA = "#b4bac4"
 BACKGROUND = "#39424f"
+OUTLINE = "#8f9cad"
 HOLDING = "#ffc83d"
+#: Those of matplotlib that colour-blind readers can follow. The last three have a neutral middle.
+COLOUR_MAPS = {
+    "viridis": "Viridis",
+    "cividis": "Cividis",
+    "magma": "Magma",
+    "plasma": "Plasma",
+    "YlGnBu": "Yellow to blue",
+    "gray": "Grey",
+    "RdBu_r": "Blue, white, red",
+    "PuOr_r": "Purple, white, orange",
+    "BrBG": "Brown, white, teal",
+}
 _GROUPS = ("#e0245e", "#00a6c8", "#8a4fff", "#00a572", "#ff7a1a", "#8c564b")
 _SPARES = (HOLDING, "#a6e05a", "#fff3d6", "#4f7dff", "#c98a4b", "#f06be0")
 _RANGES = {"probability": (0.0, 1.0), "variance": (0.0, 0.25)}
@@ -44,12 +57,16 @@ def rgba(colour: str) -> Array:
 
 @dataclass(frozen=True)
 class FaciesColours:
+    """`opacities` go with the legend's facies; with none, all are opaque."""
+
     legend: Legend
+    opacities: tuple[float, ...] = ()
 
     def __call__(self, indices: Array) -> Array:
         table = np.tile(rgba(NO_DATA), (UNKNOWN + 1, 1))
         for index, facies in enumerate(self.legend):
             table[index] = rgba(facies.colour)
+        table[: len(self.opacities), 3] = np.round(255 * np.array(self.opacities))
         return table[indices]
 
 

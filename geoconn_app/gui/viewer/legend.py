@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QLabel, QWidget
 from superqt import QFlowLayout
 
 from geoconn_app.gui import theme
-from geoconn_app.gui.viewer.colours import GeobodyColours, Ramp
+from geoconn_app.gui.viewer.colours import FaciesColours, GeobodyColours, Ramp
 from geoconn_app.gui.viewer.scene import Scene
 from geoconn_app.gui.widgets import Text, boxed, caption, empty, row, scrolling
 from geoconn_app.model.facies import Legend
@@ -23,21 +23,35 @@ class ColourBar(QWidget):
         return self.maximumSize()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        bar = QRectF(26, 1, self.width() - 52, 11)
-        gradient = QLinearGradient(bar.topLeft(), bar.topRight())
-        shares = np.linspace(0, 1, 32)
-        values = np.array([self.ramp.value_at(share) for share in shares])
-        for share, colour in zip(shares, self.ramp(values), strict=True):
-            gradient.setColorAt(share, QColor(*colour.tolist()))
         with QPainter(self) as painter:
-            painter.fillRect(bar, gradient)
-            for share in (0, 0.5, 1):
-                box = QRectF(bar.left() + share * bar.width() - 40, 13, 80, self.height() - 13)
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, f"{self.ramp.value_at(share):.4g}")
+            paint_ramp(painter, QRectF(self.rect()), self.ramp)
+
+
+def paint_ramp(painter: QPainter, room: QRectF, ramp: Ramp) -> None:
+    bar = QRectF(room.left() + 26, room.top() + 1, room.width() - 52, 11)
+    gradient = QLinearGradient(bar.topLeft(), bar.topRight())
+    shares = np.linspace(0, 1, 32)
+    for share, colour in zip(shares, ramp(np.array([ramp.value_at(share) for share in shares])), strict=True):
+        gradient.setColorAt(share, QColor(*colour.tolist()))
+    painter.fillRect(bar, gradient)
+    for share in (0, 0.5, 1):
+        box = QRectF(bar.left() + share * bar.width() - 40, room.top() + 13, 80, room.height() - 13)
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, f"{ramp.value_at(share):.4g}")
+
+
+def swatches_of(scene: Scene) -> list[tuple[str, str]]:
+    """The colours that are drawn, and what each stands for."""
+    colours = scene.colours
+    if scene.curves is not None:
+        return scene.curves.key
+    if isinstance(colours, FaciesColours):
+        pairs = zip(colours.legend, colours.opacities or [1.0] * len(colours.legend), strict=True)
+        return [(facies.colour, facies.name) for facies, opacity in pairs if opacity]
+    return [(each.colour, each.name) for each in colours.held[:8]] if isinstance(colours, GeobodyColours) else []
 
 
 class Key(QWidget):
-    """Where bodies are shown, each facies has a check box that says whether it is part of them."""
+    """On a grid, each facies has a check box that says whether it is drawn."""
 
     facies_chosen = Signal(object)
 
@@ -57,11 +71,11 @@ class Key(QWidget):
         self._fit()
 
     def describe(self, scene: Scene) -> None:
-        colours, legend, mode = scene.colours, scene.subject.legend, scene.look.mode
+        colours, legend = scene.colours, scene.subject.legend
         geobodies = colours if isinstance(colours, GeobodyColours) else None
-        held = [(each.colour, each.name) for each in geobodies.held[:8]] if geobodies else []
-        if scene.curves is not None:
-            legend, held = None, scene.curves.key
+        held = [] if isinstance(colours, FaciesColours) else swatches_of(scene)
+        legend = legend if scene.curves is None else None
+        mode = scene.look.mode if scene.values and not self.compact else ""
         content = (legend, mode, held, self.compact, colours if isinstance(colours, Ramp) else None)
         if content != self._content:
             self._content, self.boxes = content, {}
@@ -93,12 +107,12 @@ class Key(QWidget):
 
     def _add_facies(self, legend: Legend, mode: str) -> None:
         for facies in legend:
-            if mode not in ("bodies", "geobodies"):
+            if not mode:
                 self._add_entry(facies.colour, facies.name[:40])
                 continue
             box = self.boxes[facies.code] = QCheckBox(caption(facies.name[:40]))
-            box.setToolTip("Whether this facies is part of the bodies")
-            if mode == "bodies":
+            box.setToolTip("Whether this facies is part of the bodies" if "bodies" in mode else "Show this facies")
+            if mode != "geobodies":
                 box.setIcon(theme.swatch(facies.colour))
             box.clicked.connect(self._announce)
             self._add(box)

@@ -91,7 +91,7 @@ class Markers:
             return None
         head = outline.mean(axis=0) if end.face else outline[1].copy()
         if not (end.face or self._camera.flat):  # A stem up to the top of the grid shows how deep the point lies.
-            head[2] = extent(self._grid)[2] + 0.04 * self._camera.span
+            head[2] = extent(self._grid)[2] + 0.04 * self._camera.span / self._camera.stretch
         pixels = self._project(np.vstack([outline, head]))
         return _Marker(end, outline, pixels[:-1], pixels[-1]) if pixels else None
 
@@ -101,7 +101,7 @@ class Markers:
             return QRectF()
         metrics = QFontMetrics(self._font)
         box = QRectF(0, 0, metrics.horizontalAdvance(marker.end.label) + 12, metrics.height() + 3)
-        clear = 7 + 4 * len(marker.groups) if self._camera.flat else 0
+        clear = 7 + 4 * len(marker.groups) if self._camera.square_on else 0
         up, side = clear + box.height() / 2, clear + box.width() / 2
         steps = [(0.0, 0.0)] if marker.end.face else []
         steps += [(0, -up), (0, up), (side, 0), (-side, 0), *((0, -up - n * (box.height() + 1)) for n in range(1, 5))]

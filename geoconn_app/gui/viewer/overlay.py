@@ -1,4 +1,4 @@
-"""What Qt paints over the rendered scene: axes, wells on maps, the ellipsoid and the labelled points."""
+"""What Qt paints over the rendered scene: axes and scale, wells on maps, the ellipsoid and the labelled points."""
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QWidget
 from geoconn_app.core.arrays import Array
 from geoconn_app.core.ellipsoid import Ellipsoid
 from geoconn_app.gui.viewer.axes import paint_axes
-from geoconn_app.gui.viewer.camera import Camera, extent
+from geoconn_app.gui.viewer.camera import Camera, Pixels, extent
+from geoconn_app.gui.viewer.compass import paint_north_arrow, paint_scale_bar
 from geoconn_app.gui.viewer.markers import Markers
 from geoconn_app.gui.viewer.scene import Scene
 from geoconn_app.gui.viewer.shapes import Dots, ellipsoid_rings
@@ -47,37 +48,44 @@ class Overlay(QWidget):
             return
         scene, camera = self._shown
         with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            if scene.wells is not None and camera.flat:
-                self._paint_wells(painter, scene.wells, camera)
+            paint_over(painter, scene, camera, (self.width(), self.height()), self.with_axes)
             if self.rings is not None and self.with_axes:
                 self._paint_rings(painter, self.rings, scene.subject.grid, camera)
-            if self.with_axes:
-                paint_axes(painter, scene.subject.grid, camera, (self.width(), self.height()))
-            if markers := self.markers:
-                markers.paint(painter)
-
-    def _pixels(self, points: Array, camera: Camera) -> Array:
-        return camera.project(points, (self.width(), self.height()))
 
     def _paint_rings(self, painter: QPainter, rings: Array, grid: Grid, camera: Camera) -> None:
-        pixels = self._pixels(rings * grid.spacing + extent(grid) / 2, camera)
+        pixels = camera.project(rings * grid.spacing + extent(grid) / 2, (self.width(), self.height()))
         for colour, width in (("#10151c", 4), ("white", 2)) if np.isfinite(pixels).all() else ():
             painter.setPen(QPen(QColor(colour), width))
             for ring in pixels:
                 painter.drawPolyline(QPolygonF([QPointF(x, y) for x, y in ring.tolist()]))
+        painter.setFont(self.font())
         painter.setPen(self.palette().placeholderText().color())
         corner = Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight
-        painter.drawText(self.rect().adjusted(0, 5, -10, 0), corner, "Outline: the ranges in the form")
+        painter.drawText(self.rect().adjusted(0, 5, -56, 0), corner, "Outline: the ranges in the form")
 
-    def _paint_wells(self, painter: QPainter, wells: Dots, camera: Camera) -> None:
-        step = len(wells.positions) // _MOST_DOTS + 1
-        pixels, colours = self._pixels(wells.positions[::step], camera), wells.colours[::step]
-        width = 8 if len(pixels) < 1000 else 4
-        _paint_dots(painter, pixels, QColor("#10151c"), width + 4)
-        _paint_dots(painter, pixels, QColor("white"), width + 2)
-        for colour in np.unique(colours, axis=0):
-            _paint_dots(painter, pixels[(colours == colour).all(axis=1)], QColor(*colour.tolist()), width)
+
+def paint_over(painter: QPainter, scene: Scene, camera: Camera, size: Pixels, with_axes: bool = True) -> None:
+    subject, style = scene.subject, scene.look.style
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    if scene.wells is not None and camera.flat:
+        _paint_wells(painter, scene.wells, camera, size)
+    if with_axes and style.axes:
+        paint_axes(painter, subject.grid, camera, size, subject.of_lags)
+    if with_axes and style.scale_bar:
+        paint_scale_bar(painter, camera, size)
+    if with_axes and style.north_arrow:
+        paint_north_arrow(painter, camera, size)
+    Markers(scene.look.groups, subject.grid, camera, size, painter.font()).paint(painter)
+
+
+def _paint_wells(painter: QPainter, wells: Dots, camera: Camera, size: Pixels) -> None:
+    step = len(wells.positions) // _MOST_DOTS + 1
+    pixels, colours = camera.project(wells.positions[::step], size), wells.colours[::step]
+    width = 8 if len(pixels) < 1000 else 4
+    _paint_dots(painter, pixels, QColor("#10151c"), width + 4)
+    _paint_dots(painter, pixels, QColor("white"), width + 2)
+    for colour in np.unique(colours, axis=0):
+        _paint_dots(painter, pixels[(colours == colour).all(axis=1)], QColor(*colour.tolist()), width)
 
 
 def _paint_dots(painter: QPainter, pixels: Array, colour: QColor, width: float) -> None:

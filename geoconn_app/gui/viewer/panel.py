@@ -1,35 +1,32 @@
 """One view with its controls."""
 
+from contextlib import suppress
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QButtonGroup, QCheckBox, QFrame, QSizePolicy, QWidget
-from superqt import QElidingLabel
+from PySide6.QtWidgets import QCheckBox, QStackedLayout, QWidget
 
 from geoconn_app.gui.jobs import Job, Latest
+from geoconn_app.gui.viewer.camera import SIDES
 from geoconn_app.gui.viewer.canvas import Canvas
 from geoconn_app.gui.viewer.colours import GeobodyColours, Ramp
+from geoconn_app.gui.viewer.gallery import Gallery
+from geoconn_app.gui.viewer.header import Header
 from geoconn_app.gui.viewer.legend import Key
 from geoconn_app.gui.viewer.picking import Cell
 from geoconn_app.gui.viewer.scene import Scene, SceneBuilder
 from geoconn_app.gui.viewer.sliders import SliceSliders, Stepper, slider
+from geoconn_app.gui.viewer.style import Style
 from geoconn_app.gui.viewer.subject import Look, Mode, Subject
-from geoconn_app.gui.widgets import Text, boxed, column, row, tool_button
+from geoconn_app.gui.widgets import Text, boxed, column, row
+from geoconn_app.gui.workspace import Workspace
 from geoconn_app.model.charts import Target
 from geoconn_app.model.constraints import End, Group
 from geoconn_app.model.datasets import PointSet
 from geoconn_app.model.ensemble import Ensemble
-
-_MODES: dict[Mode, str] = {
-    "fence": "The sections, without the cells that have no data",
-    "faces": "The outer faces of the grid",
-    "slices": "Slices that you can move through the grid",
-    "bodies": "The cells of the chosen facies, or those above a value",
-    "geobodies": "Each connected body in its own colour",
-    "curves": "The centrelines and banks, or the traces, without the grid",
-}
 
 
 def _switch(text: str, tip: str) -> QCheckBox:
@@ -45,10 +42,12 @@ class ViewPanel(QWidget):
     picked = Signal(object, object, object)
     failed = Signal(object)
 
-    def __init__(self) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.subject: Subject | None = None
+        self.dress = Style()
         self._mode: Mode = "faces"
+        self._layers: list[str] = []
         self._facies: tuple[int, ...] = ()
         self._groups: tuple[Group, ...] = ()
         self._wells: PointSet | None = None
@@ -56,13 +55,14 @@ class ViewPanel(QWidget):
         self._geobody: int | None = None
         self._builder = SceneBuilder()
         self._worker = Latest(self, "scene")
+        self.gallery = Gallery(workspace)
         self._create_controls()
         self._lay_out()
         self._connect()
 
     @property
     def busy(self) -> bool:
-        return self._worker.busy
+        return self._worker.busy or self.canvas.caster.busy or self.gallery.busy
 
     def display(self, subject: Subject | None) -> None:
         """Show a subject, keeping the settings of the last one where they still apply."""
@@ -81,6 +81,7 @@ class ViewPanel(QWidget):
         if subject != self.subject:
             self.display(subject)
         self._geobody = target.geobody
+        self.stepper.gallery.setChecked(False)
         self.stepper.slider.setValue(target.realization or 0)
         self.refresh()
 
@@ -94,17 +95,43 @@ class ViewPanel(QWidget):
             "cutoff": self.cutoff.value(),
             "paths": self.paths.isChecked(),
             "others": self.others.isChecked(),
+            "more_slices": [list(plane) for plane in self.slices.more],
+            "side": self.canvas.side,
+            "gallery": self.stepper.gallery.isChecked(),
+            "order": self.gallery.order,
+            **asdict(self.dress),
         }
 
     def apply(self, settings: dict[str, Any]) -> None:
-        self._mode = settings["mode"] if self._offers(settings["mode"]) else self._mode
-        self._facies = tuple(settings["facies"])
-        self.slices.place(settings["slices"])
-        self.stepper.slider.setValue(settings["realization"])
-        self.cutoff.setValue(settings["cutoff"])
-        self.paths.setChecked(settings["paths"])
-        self.others.setChecked(settings["others"])
+        """A setting that is missing or makes no sense is left as it is."""
+        codes = self.subject.legend.codes if self.subject and self.subject.legend else ()
+        self.dress = Style.of(settings)
+        setters: dict[str, Any] = {
+            "mode": lambda mode: self._offers(mode) and self.choose_mode(mode),
+            "facies": lambda chosen: setattr(self, "_facies", tuple(code for code in codes if code in chosen)),
+            "slices": lambda slices: self.slices.place(slices, settings.get("more_slices", ())),
+            "realization": self.stepper.slider.setValue,
+            "cutoff": self.cutoff.setValue,
+            "paths": self.paths.setChecked,
+            "others": self.others.setChecked,
+            "side": lambda side: self.look_at(side if side in SIDES else ""),
+            "order": lambda order: self.gallery.sort_by(*order),
+            "gallery": self.stepper.gallery.setChecked,
+        }
+        for name, setter in setters.items():
+            with suppress(LookupError, TypeError, ValueError, OverflowError):
+                setter(settings[name])
         self.refresh()
+
+    def restyle(self, **changes: Any) -> None:
+        self.dress = replace(self.dress, **changes)
+        self.refresh()
+
+    def look_at(self, side: str = "") -> None:
+        """Show the whole grid, from one of its sides or as it opened."""
+        self.canvas.side = side
+        self.canvas.frame_grid()
+        self.canvas.camera_moved.emit(self.canvas.camera)
 
     def overlay_wells(self, wells: PointSet | None) -> None:
         self._wells = wells
@@ -119,6 +146,8 @@ class ViewPanel(QWidget):
         if picking and not self._picking and self._mode == "faces" and self._offers("slices"):
             self._mode = "slices"
         self._groups, self._picking = groups, picking
+        if picking:
+            self.stepper.gallery.setChecked(False)
         self.canvas.setCursor(Qt.CursorShape.CrossCursor if picking else Qt.CursorShape.ArrowCursor)
         self.refresh()
 
@@ -129,11 +158,6 @@ class ViewPanel(QWidget):
             self.canvas.overlay.with_axes = not compact
             self.canvas.frame_grid()
             self.refresh()
-
-    def highlight(self, active: bool) -> None:
-        self.header.setProperty("role", "active" if active else "")
-        self.header.style().polish(self.header)
-        self.header.update()
 
     def choose_mode(self, mode: Mode) -> None:
         self._mode = mode
@@ -147,30 +171,42 @@ class ViewPanel(QWidget):
 
     def item_changed(self) -> None:
         """Like `refresh`, but a realization on show is not drawn again because others have arrived."""
-        if self.subject and self.subject.realizations and self.canvas.scene and self.canvas.scene.values:
+        subject, values = self.subject, self.canvas.scene and self.canvas.scene.values
+        if subject and subject.layer in self._layers and subject.layer not in (layers := subject.maps):
+            # A map is named after its facies, which has been renamed.
+            place = min(self._layers.index(subject.layer), len(layers) - 1)
+            self.subject, self._layers = replace(subject, layer=layers[place]), layers
+        if subject and subject.realizations and values and values.legend == subject.legend:
             self._show_controls()
         else:
             self.refresh()
 
     def shut_down(self) -> None:
+        self.stepper.play.setChecked(False)
         self._worker.close()
+        self.gallery.shut_down()
+        self.canvas.caster.close()
         self.canvas.close()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        steps = {Qt.Key.Key_Left.value: -1, Qt.Key.Key_Right.value: 1}
-        if event.key() in steps and self.stepper.isVisible():
-            self.stepper.step(steps[event.key()])
+        key, stepper = Qt.Key(event.key()), self.stepper
+        sides = {side[0]: side for side in SIDES} | {"r": ""}
+        steps = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1, Qt.Key.Key_Home: -(10**9), Qt.Key.Key_End: 10**9}
+        switches = {Qt.Key.Key_Space: stepper.play, Qt.Key.Key_G: stepper.gallery}
+        if key in steps and stepper.isVisible():
+            stepper.step(steps[key])
+        elif key in switches and stepper.isVisible():
+            switches[key].toggle()
+        elif event.text().lower() in sides:
+            self.look_at(sides[event.text().lower()])
         else:
             super().keyPressEvent(event)
 
     def _create_controls(self) -> None:
         self.canvas, self.key = Canvas(), Key()
-        self.stepper, self.slices = Stepper(), SliceSliders()
-        self.title = QElidingLabel()
-        self.title.setTextFormat(Qt.TextFormat.PlainText)
-        self.title.setProperty("role", "heading")
-        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.modes = {mode: tool_button("", tip, mode.title(), checkable=True) for mode, tip in _MODES.items()}
+        self.stepper, self.slices = Stepper(lambda: self.busy), SliceSliders()
+        self.header = Header()
+        self.title, self.modes = self.header.title, self.header.modes
         self.paths = _switch("Path", "Show the path that connects the points")
         self.others = _switch("Others", "Show the geobodies that hold no point")
         self.cutoff, self._cutoff_caption = slider("Cut-off"), Text()
@@ -178,33 +214,30 @@ class ViewPanel(QWidget):
         self.cutoff.setValue(50)
         self._cutoff_caption.setMinimumWidth(130)
         self._cutoff_row = boxed(row(self._cutoff_caption, self.cutoff))
-        self.reset = tool_button("fit-to-screen-outline", "Show the whole grid")
 
     def _lay_out(self) -> None:
-        header = row(self.title, *self.modes.values(), self.reset, spacing=2)
-        header.setStretch(0, 1)
-        header.setContentsMargins(10, 4, 6, 4)
-        self.header = QFrame()
-        self.header.setLayout(header)
-        self.header.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self._pages = QStackedLayout()
+        self._pages.addWidget(self.canvas)
+        self._pages.addWidget(self.gallery)
         key = row(self.key, self.others, self.paths, spacing=12)
         key.setStretch(0, 1)
         footer = column(key, self.slices, self._cutoff_row, self.stepper, spacing=3)
         footer.setContentsMargins(10, 6, 10, 5)
-        layout = column(self.header, self.canvas, footer, spacing=0)
+        layout = column(self.header, self._pages, footer, spacing=0)
         layout.setStretch(1, 1)
         self.setLayout(layout)
 
     def _connect(self) -> None:
-        group = QButtonGroup(self)
-        for number, button in enumerate(self.modes.values()):
-            group.addButton(button, number)
-        group.idClicked.connect(lambda number: self.choose_mode(list(_MODES)[number]))
+        self.header.mode_chosen.connect(self.choose_mode)
         for signal in (self.stepper.stepped, self.slices.moved, self.paths.toggled, self.others.toggled):
             signal.connect(self.refresh)
         self.cutoff.valueChanged.connect(self.refresh)
         self.key.facies_chosen.connect(self._choose_facies)
-        self.reset.clicked.connect(self._frame_grid)
+        self.header.reset.clicked.connect(lambda: self.look_at())
+        self.stepper.gallery.toggled.connect(self._turn_page)
+        self.gallery.chosen.connect(self._show_realization)
+        self.gallery.failed.connect(self.failed)
+        self.canvas.failed.connect(self.failed)
         self.canvas.clicked.connect(self._pick)
         self._worker.ready.connect(self._draw)
 
@@ -212,7 +245,13 @@ class ViewPanel(QWidget):
         item = subject.item
         if before is None or before.grid != subject.grid:
             self.slices.centre_on(subject.grid)
-            self._wells = None
+            self._wells, self.canvas.side = None, ""
+            self.dress = replace(self.dress, exaggeration=None, clip=None)
+        if before is None or before.item is not item:
+            self.dress = replace(self.dress, hidden=(), opacities=())
+            self.stepper.play.setChecked(False)
+        self._layers = subject.maps
+        self.stepper.gallery.setChecked(False)
         if before is None or before.modes != subject.modes or before.grid != subject.grid:
             self._mode = subject.modes[0]
         if subject.opening or (before is not None and before.opening and subject.item is before.item):
@@ -239,6 +278,7 @@ class ViewPanel(QWidget):
         return Look(
             mode=self._mode,
             slices=self.slices.slices,
+            more_slices=self.slices.more,
             facies=self._facies,
             cutoff=self.cutoff.value() / 100,
             paths=self.paths.isChecked(),
@@ -247,35 +287,46 @@ class ViewPanel(QWidget):
             geobody=self._geobody,
             groups=groups,
             wells=wells,
+            style=self.dress,
         )
 
     def _show_controls(self) -> None:
         subject = self.subject
         ensemble = subject.realizations if subject else None
         volume = subject is not None and subject.grid.flat_axis is None
-        self.title.setText(subject.title if subject else "Click an item in the project to show it")
-        modes = subject.modes if subject and not self._compact else ()
-        for mode, button in self.modes.items():
-            button.setVisible(len(modes) > 1 and mode in modes)
-        self.reset.setVisible(not self._compact)
-        self.modes["faces"].setText("Faces" if volume else "Facies")
-        self.modes[self._mode].setChecked(True)
+        self.header.describe(subject, self._mode, self._compact)
+        browsing = ensemble is not None and self.stepper.gallery.isChecked()
+        self._pages.setCurrentWidget(self.gallery if browsing else self.canvas)
+        self.gallery.present(subject if browsing else None, self._facies, self.dress)
         self.key.setVisible(subject is not None)
-        self.slices.setVisible(volume and self._mode == "slices" and not self._compact)
+        self.slices.setVisible(volume and self._mode == "slices" and not self._compact and not browsing)
         self.others.setVisible(volume and self._mode == "geobodies" and self._holds_points())
         self._cutoff_row.setVisible(subject is not None and self._mode == "bodies" and subject.legend is None)
         self.paths.setVisible(ensemble is not None and bool(ensemble.groups))
         self.stepper.setVisible(ensemble is not None)
         if ensemble is not None:
             self.stepper.set_count(len(ensemble))
+        else:
+            self.stepper.play.setChecked(False)
 
     def _choose_facies(self, codes: tuple[int, ...]) -> None:
-        self._facies = codes
-        self.refresh()
+        if self._mode in ("bodies", "geobodies"):
+            self._facies = codes
+            self.refresh()
+        else:
+            self.restyle(hidden=tuple(code for code in self.key.boxes if code not in codes))
 
-    def _frame_grid(self) -> None:
-        self.canvas.frame_grid()
-        self.canvas.camera_moved.emit(self.canvas.camera)
+    def _turn_page(self, browsing: bool) -> None:
+        focused = self.isAncestorOf(self.window().focusWidget() or self.window())
+        self.stepper.play.setChecked(False)
+        self._show_controls()
+        self.gallery.point_at(self.stepper.slider.value())
+        if focused:
+            (self.gallery.list if browsing else self.canvas).setFocus()
+
+    def _show_realization(self, place: int) -> None:
+        self.stepper.slider.setValue(place)
+        self.stepper.gallery.setChecked(False)
 
     def _pick(self, cell: Cell | None, end: End | None) -> None:
         scene = self.canvas.scene
@@ -291,7 +342,8 @@ class ViewPanel(QWidget):
             return
         self.canvas.draw(scene)
         self.key.describe(scene)
-        self.key.check(self._facies)
+        shown = tuple(code for code in self.key.boxes if code not in self.dress.hidden)
+        self.key.check(self._facies if self._mode in ("bodies", "geobodies") else shown)
         self._show_controls()
         if isinstance(ramp := scene.colours, Ramp):
             self._cutoff_caption.setText(f"Cells above {ramp.value_at(scene.look.cutoff):.3g}")

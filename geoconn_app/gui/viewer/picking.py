@@ -7,6 +7,7 @@ import numpy as np
 from geoconn_app.core.arrays import UNKNOWN, Array
 from geoconn_app.gui.viewer.scene import Scene
 from geoconn_app.gui.viewer.shapes import Sheet, other_axes
+from geoconn_app.gui.viewer.voxels import Voxels
 from geoconn_app.model.grid import Grid
 
 Cell: TypeAlias = tuple[int, int, int]
@@ -16,11 +17,9 @@ def cell_seen(scene: Scene, start: Array, direction: Array) -> Cell | None:
     """(i, j, k) of the nearest drawn cell along a ray given in local coordinates."""
     grid = scene.subject.grid
     start, direction = start / grid.spacing, direction / grid.spacing
-    if scene.solid is not None:
-        return _first_solid(scene.solid, grid, start, direction)
+    if scene.voxels is not None:
+        return _first_solid(scene.voxels, grid, start, direction)
     hits = [hit for sheet in scene.sheets if (hit := _on_sheet(sheet, grid, start, direction))]
-    if scene.look.mode == "fence" and scene.values is not None:
-        hits = [hit for hit in hits if scene.values.data[hit[1][::-1]] != UNKNOWN]
     return min(hits)[1] if hits else None
 
 
@@ -30,7 +29,7 @@ def describe_cell(scene: Scene, cell: Cell) -> str:
     axes = range(2 if grid.flat_axis == 2 else 3)
     parts = [
         "Cell " + ", ".join(str(cell[axis] + 1) for axis in axes),
-        "  ".join(f"{'xyz'[axis]} {grid.centres(cell)[axis]:.10g}" for axis in axes),
+        "  ".join(f"{'lag ' * scene.subject.of_lags}{'xyz'[axis]} {grid.centres(cell)[axis]:.10g}" for axis in axes),
     ]
     if scene.values is not None and scene.values.scale != "labels":
         value, legend = scene.values.data[cell[::-1]], scene.values.legend
@@ -51,18 +50,23 @@ def _on_sheet(sheet: Sheet, grid: Grid, start: Array, direction: Array) -> tuple
         return None
     distance = (sheet.level / grid.spacing[sheet.axis] - start[sheet.axis]) / direction[sheet.axis]
     place = start + distance * direction
-    if distance < 0 or not all(0 <= place[axis] < grid.shape[axis] for axis in other_axes(sheet.axis)):
+    box, (across, up) = sheet.box or [(0, count) for count in grid.shape], other_axes(sheet.axis)
+    if distance < 0 or not all(box[axis][0] <= place[axis] < box[axis][1] for axis in (across, up)):
+        return None
+    rows, columns, _ = sheet.picture.shape  # A plain sheet is one pixel, whatever its cells.
+    if not sheet.picture[(int(place[up]) - box[up][0]) % rows, (int(place[across]) - box[across][0]) % columns, 3]:
         return None
     place[sheet.axis] = sheet.layer
     return float(distance), (int(place[0]), int(place[1]), int(place[2]))
 
 
-def _first_solid(solid: Array, grid: Grid, start: Array, direction: Array) -> Cell | None:
+def _first_solid(voxels: Voxels, grid: Grid, start: Array, direction: Array) -> Cell | None:
     # Between two successive crossings of cell boundaries the ray is within one cell.
     moving = [axis for axis in range(3) if abs(direction[axis]) > 1e-12 * np.abs(direction).max()]
     crossings = [(np.arange(grid.shape[axis] + 1) - start[axis]) / direction[axis] for axis in moving]
     distances = np.unique(np.maximum(np.concatenate(crossings), 0))
     places = start + (distances[:-1, None] + distances[1:, None]) / 2 * direction
-    cells = places[((places >= 0) & (places < grid.shape)).all(axis=1)].astype(np.int64)
-    hits = cells[solid[cells[:, 2], cells[:, 1], cells[:, 0]]]
+    low, high = np.transpose(voxels.box)
+    cells = places[((places >= low) & (places < high)).all(axis=1)].astype(np.int64)
+    hits = cells[voxels.palette[voxels.kinds[cells[:, 2], cells[:, 1], cells[:, 0]], 3] > 0]
     return (int(hits[0, 0]), int(hits[0, 1]), int(hits[0, 2])) if len(hits) else None

@@ -1,14 +1,15 @@
 """The geometry of a scene as plain arrays, in local coordinates."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from geoconn_app.core.arrays import Array
 from geoconn_app.core.ellipsoid import Ellipsoid
+from geoconn_app.core.viewing.rays import DEPTH_SHADE
 from geoconn_app.gui.viewer.camera import extent
+from geoconn_app.gui.viewer.style import Box
 from geoconn_app.model.grid import Grid
 
 #: Light is painted on by the way a face looks, so that seen from above it has the legend's colour.
@@ -16,12 +17,13 @@ SHADES = (0.66, 0.83, 1.0)
 
 
 class Sheet(NamedTuple):
-    """One `layer` of cells across `axis`, drawn as a picture at the coordinate `level`."""
+    """One `layer` of cells across `axis`, drawn as a picture at the coordinate `level`, and cut to a `box`."""
 
     axis: int
     layer: int
     level: float
     picture: Array
+    box: Box | None = None
 
 
 class Body(NamedTuple):
@@ -54,10 +56,20 @@ def layer_of(cells: Array, axis: int, index: int) -> Array:
     return np.moveaxis(cells, 2 - axis, 0)[index]
 
 
+def within(cells: Array, box: Box) -> Array:
+    return cells[tuple(slice(*span) for span in box[::-1])]
+
+
+def bounds(box: Box | None, grid: Grid) -> Array:
+    """The near and the far corner of a box, or of the whole grid."""
+    return np.array([np.zeros(3), extent(grid)]) if box is None else np.transpose(box) * grid.spacing
+
+
 def sheet_corners(sheet: Sheet, grid: Grid) -> Array:
     points = np.full((4, 3), sheet.level)
     across = list(other_axes(sheet.axis))
-    points[:, across] = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * extent(grid)[across]
+    low, high = bounds(sheet.box, grid)[:, across]
+    points[:, across] = np.where([(0, 0), (1, 0), (1, 1), (0, 1)], high, low)
     return points
 
 
@@ -71,20 +83,19 @@ def lattice(sheet: Sheet, grid: Grid) -> Array:
         lines[:, :, along] = places[:, None]
         lines[:, :, across] = (0, extent(grid)[across])
         segments.append(lines)
-    return np.concatenate(segments)
+    return np.clip(np.concatenate(segments), *bounds(sheet.box, grid))
 
 
-def body(solid: Array, values: Array, colours: Callable[[Array], Array], grid: Grid, opacity: float) -> Body:
-    """The exposed faces of the `solid` cells. Nothing is smoothed: that would misrepresent connectivity."""
+def body(solid: Array, kinds: Array, palette: Array, box: Box, grid: Grid, opacity: float) -> Body:
+    """The exposed faces of the `solid` cells of a box. Nothing is smoothed: that would misrepresent connectivity."""
     corners, tints = [], []
     for axis in range(3):
         for far in (False, True):
-            places = _exposed(solid, axis, far)
-            cells = grid.cells_at(places).astype(np.float32)
+            places = np.nonzero(_exposed(solid, axis, far))
+            cells = (np.column_stack(places[::-1]) + np.transpose(box)[0]).astype(np.float32)
             corners.append((cells[:, None] + _face(axis, far)) * np.array(grid.spacing, np.float32))
-            # Deeper cells are darker, or one flat top could not be told from another below it.
-            light = SHADES[axis] * (0.72 + 0.28 * (cells[:, 2:] + 1) / grid.shape[2])
-            tints.append((colours(values.ravel()[places])[:, :3] * light).astype(np.uint8))
+            light = SHADES[axis] * (1 - DEPTH_SHADE + DEPTH_SHADE * (cells[:, 2:] + 1) / grid.shape[2])
+            tints.append((palette[kinds[places], :3] * light).astype(np.uint8))
     return Body(np.concatenate(corners), np.concatenate(tints), opacity)
 
 
@@ -122,7 +133,7 @@ def _exposed(solid: Array, axis: int, far: bool) -> Array:
     exposed = solid.copy()
     inner, outer = (np.s_[:-1], np.s_[1:]) if far else (np.s_[1:], np.s_[:-1])
     np.moveaxis(exposed, 2 - axis, 0)[inner] &= ~np.moveaxis(solid, 2 - axis, 0)[outer]
-    return np.flatnonzero(exposed)
+    return exposed
 
 
 def _face(axis: int, far: bool) -> Array:

@@ -1,6 +1,6 @@
 """What a view is asked to show, and how."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 from weakref import WeakKeyDictionary
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from geoconn_app.core.arrays import Array
 from geoconn_app.engine.spellings import end_of
+from geoconn_app.gui.viewer.style import Style
 from geoconn_app.model.constraints import Group
 from geoconn_app.model.curves import CurveSet
 from geoconn_app.model.datasets import Image, PointSet
@@ -15,7 +16,7 @@ from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.facies import Legend
 from geoconn_app.model.grid import Grid
 from geoconn_app.model.item import Item
-from geoconn_app.model.maps import MOST_LIKELY
+from geoconn_app.model.maps import MOST_LIKELY, ensemble_maps
 from geoconn_app.model.properties import Property
 from geoconn_app.model.sections import Plane, fence_planes
 
@@ -75,10 +76,22 @@ class Subject:
         return self.item if isinstance(self.item, Ensemble) and not self.layer else None
 
     @property
+    def maps(self) -> list[str]:
+        """The layers that are computed from an ensemble."""
+        return list(ensemble_maps(self.item)) if isinstance(self.item, Ensemble) else []
+
+    @property
+    def of_lags(self) -> bool:
+        """Whether it maps a function of the lag h, such as g(h), with lag 0 in the middle."""
+        return self.layer.endswith("(h)") and np.allclose(self.grid.origin, np.negative(self.grid.far_corner))
+
+    @property
     def own_groups(self) -> tuple[Group, ...] | None:
         """What an ensemble was conditioned to, or the point that a map is about."""
         if isinstance(self.item, Ensemble):
             return self.item.groups
+        if self.of_lags:
+            return ()
         return (Group((end_of(self.item.figures["point"]),)),) if "point" in self.item.figures else None
 
     @property
@@ -86,7 +99,7 @@ class Subject:
         """The property shown, unless it has to be computed."""
         if isinstance(self.item, Ensemble | CurveSet):
             return None
-        return next((field for field in self.item.properties if field.name == self.layer), None)
+        return next((each for each in self.item.properties if each.name == self.layer), None)
 
     @property
     def legend(self) -> Legend | None:
@@ -124,13 +137,15 @@ class Subject:
 
 @dataclass(frozen=True)
 class Look:
-    """`slices` holds a cell index for each axis, or None. `facies` are the codes that make bodies.
+    """`slices` holds a cell index for each axis, or None, and `more_slices` any others. `facies` are
+    the codes that make bodies.
 
     Bodies of a continuous property are its cells above `cutoff`, a share of the colour scale.
     """
 
     mode: Mode = "faces"
     slices: tuple[int | None, ...] = (None, None, None)
+    more_slices: tuple[Plane, ...] = ()
     facies: tuple[int, ...] = ()
     cutoff: float = 0.5
     paths: bool = True
@@ -139,6 +154,7 @@ class Look:
     geobody: int | None = None
     groups: tuple[Group, ...] = ()
     wells: PointSet | None = None
+    style: Style = field(default_factory=Style)
 
 
 def _grid_around(points: Array) -> Grid:

@@ -1,0 +1,1 @@
+"""Pictures of volumes that have too many faces to be drawn one by one."""
