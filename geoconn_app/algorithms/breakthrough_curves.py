@@ -8,7 +8,6 @@ from geoconn_app.algorithms.flow_media import Medium
 from geoconn_app.core.arrays import Array
 from geoconn_app.core.flow.tracer import DETECTION_LIMIT, TAIL
 from geoconn_app.model.charts import Chart, Series, Table
-from geoconn_app.model.ensemble import Ensemble
 
 _POINTS = 500
 #: Curves that end this many times later than their first peak are drawn against the logarithm of time.
@@ -61,9 +60,8 @@ class Curves:
         rows = tuple((medium.name, *mean.peak) for medium, mean in zip(self.media, self.means, strict=True))
         tables = [Table("Breakthrough", ("Input", *_COLUMNS), rows)]
         for medium, own in zip(self.media, self.curves, strict=True):
-            if isinstance(medium.source, Ensemble) and len(own) > 1:
-                numbers = [each.number + 1 for each in medium.source.realizations]
-                peaks = tuple((number, *curve.peak) for number, curve in zip(numbers, own, strict=True))
+            if len(own) > 1:
+                peaks = tuple((medium.number(place), *curve.peak) for place, curve in enumerate(own))
                 targets = tuple(medium.target(place) for place in range(len(own)))
                 tables.append(Table(f"Realizations of {medium.name}", ("Realization", *_COLUMNS), peaks, targets))
         return tuple(tables)

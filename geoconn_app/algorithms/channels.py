@@ -17,10 +17,12 @@ from geoconn_app.engine.contract import Preview, Sampler, Setting, Simulator
 from geoconn_app.engine.progress import Progress
 from geoconn_app.model.charts import Chart, Series
 from geoconn_app.model.curves import Curves
+from geoconn_app.model.datasets import PointSet
 from geoconn_app.model.ensemble import Ensemble, Realization
 from geoconn_app.model.facies import Legend
 from geoconn_app.model.grid import Grid
 from geoconn_app.model.hard_data import grid_hard_data
+from geoconn_app.model.well_logs import goes_by_name, has_intervals
 
 _DEFAULT_GRID = Grid((250, 250, 1))
 _LEGEND = Legend.of_codes((0, 1), ("Shale", "Channel"))
@@ -89,8 +91,12 @@ class _Model:
             )
         return Realization(np.where(hard == UNKNOWN, sand, hard), curves=curves_of(ribbons, self._grid))
 
-    def summarize(self, ensemble: Ensemble) -> dict[str, Any]:
-        drawn = _curves_in(ensemble)
+    def summarize(self, progress: Progress, ensemble: Ensemble) -> dict[str, Any]:
+        drawn = ensemble.curves
+        if (misses := self._misses(drawn)).any():
+            progress.warn(name_missed(self._wells, misses, len(drawn), self._grid))
+        if warning := self._off_target(ensemble, drawn):
+            progress.warn(warning)
         chords = sum(
             np.hypot(*(each.points[each.starts[1:] - 1] - each.points[each.starts[:-1]])[:, :2].T).sum()
             for each in drawn
@@ -98,17 +104,8 @@ class _Model:
         return {
             "channels": float(np.mean([len(each) for each in drawn])),
             "sinuosity": float(sum(each.lengths.sum() for each in drawn) / chords) if chords else None,
-            "wells_not_honoured": (self._wells.sand[self._misses(drawn) > 0, 0] + self._grid.origin).tolist(),
+            "wells_not_honoured": (self._wells.sand[misses > 0, 0] + self._grid.origin).tolist(),
         }
-
-    def review(self, progress: Progress, ensemble: Ensemble) -> tuple[Chart, ...]:
-        """The charts, and the warnings too: `connectivity` passes on a simulator's charts but not its figures."""
-        drawn = _curves_in(ensemble)
-        if (misses := self._misses(drawn)).any():
-            progress.warn(name_missed(self._wells, misses, len(drawn), self._grid))
-        if warning := self._off_target(ensemble, drawn):
-            progress.warn(warning)
-        return _charts(drawn[:_CHARTED])
 
     def _off_target(self, ensemble: Ensemble, drawn: list[Curves]) -> str:
         if count := self._parameters.count:
@@ -131,14 +128,14 @@ class _Model:
 
     def _wells_in(self, hard: FaciesArray) -> Wells:
         narrowest = self._network.style.trends.maps[..., 2].min()
-        return wells_of(self._parameters.hard_data, hard, self._grid, narrowest)
+        data = self._parameters.hard_data
+        if isinstance(data, PointSet) and (has_intervals(data) or goes_by_name(data, data.only_property())):
+            data = self._setting.wells  # As they were logged, their places or their codes are not the model's.
+        return wells_of(data, hard, self._grid, narrowest)
 
 
-def _curves_in(ensemble: Ensemble) -> list[Curves]:
-    return [each.curves for each in ensemble.realizations if each.curves is not None]
-
-
-def _charts(drawn: list[Curves]) -> tuple[Chart, ...]:
+def _charts(ensemble: Ensemble) -> tuple[Chart, ...]:
+    drawn = ensemble.curves[:_CHARTED]
     azimuths, widths = (np.concatenate([each.at_points[name] for each in drawn]) for name in ("azimuth", "width"))
     if not len(widths):
         return ()
@@ -155,7 +152,7 @@ def _charts(drawn: list[Curves]) -> tuple[Chart, ...]:
 
 def _prepare(parameters: ChannelParameters, setting: Setting, progress: Progress) -> Sampler:
     model = _Model(parameters, setting)
-    return Sampler(model.draw, model.summarize, chart=partial(model.review, progress))
+    return Sampler(model.draw, partial(model.summarize, progress), chart=_charts)
 
 
 class _TooSlowError(Exception):
@@ -198,7 +195,7 @@ def _preview(parameters: ChannelParameters) -> Preview:
     bend_range, deviation = parameters.bends(width)
     lines = [f"Width {width:.4g}, range {bend_range:.4g}, deviation {deviation:g}°."]
     if sketch is not None:
-        count, share = len(_curves_in(sketch)[0]), np.mean(sketch.realizations[0].facies == 1)
+        count, share = len(sketch.curves[0]), np.mean(sketch.realizations[0].facies == 1)
         lines.append(f"The sketch has {count:,} channel{'s' * (count != 1)} and {share:.0%} sand.")
     lags = np.linspace(0, 5 if parameters.periodic else 1.5, 120)
     model = Series("Azimuth", lags * bend_range, 1 - correlations(lags, parameters.periodic))

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from geoconn_app.core.arrays import UNKNOWN, Array
-from geoconn_app.core.connectivity.geobodies import label_geobodies
-from geoconn_app.core.errors import GeoConnError
+from geoconn_app.core.connectivity.geobodies import connected_to, label_geobodies
 from geoconn_app.engine.contract import Analysis, Preview
 from geoconn_app.engine.inputs import EnsembleInput
 from geoconn_app.engine.options import Parameters, option
@@ -30,10 +29,7 @@ class ConnectionParameters(Parameters):
 
 
 def _cells(parameters: ConnectionParameters) -> Array:
-    try:
-        return parameters.point.cells(parameters.input.grid)
-    except GeoConnError as error:
-        raise GeoConnError(str(error), "point") from None
+    return parameters.point.cells(parameters.input.grid, "point")
 
 
 def _preview(parameters: ConnectionParameters) -> Preview:
@@ -43,18 +39,15 @@ def _preview(parameters: ConnectionParameters) -> Preview:
 
 def _compute(parameters: ConnectionParameters, progress: Progress) -> Image:
     ensemble, cells = parameters.input, _cells(parameters)
-    permeable = ensemble.legend.selector(parameters.facies or ensemble.permeable or ensemble.legend.usual_permeable)
+    permeable = ensemble.legend.selector(parameters.facies or ensemble.usual_permeable)
     hits, informed = np.zeros(ensemble.grid.array_shape, np.float32), np.zeros(ensemble.grid.array_shape, bool)
     sizes = []
     for number, realization in enumerate(ensemble.realizations):
         progress.tick(number / len(ensemble))
-        labels = label_geobodies(permeable[realization.facies])
-        touched = np.zeros(labels.max() + 1, bool)
-        touched[labels.ravel()[cells]] = True
-        touched[0] = False
-        connected = touched[labels]
+        facies = realization.facies
+        connected = connected_to(label_geobodies(permeable[facies]), np.unravel_index(cells, facies.shape))
         hits += connected
-        informed |= realization.facies != UNKNOWN
+        informed |= facies != UNKNOWN
         sizes.append(np.count_nonzero(connected))
     if not any(sizes):
         progress.warn(f"Nothing is connected to {parameters.point}: it is permeable in no realization.")

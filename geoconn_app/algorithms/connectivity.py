@@ -107,10 +107,17 @@ def _figures(run: Conditioning, choice: Choice, ensemble: Ensemble) -> dict[str,
         hits, piloted = choice.pilot or (0, 0)
         probability = (len(ensemble) + hits) / (draws + piloted)
     elif choice.method == "data-only":
-        probability = float(np.mean([run.conditions.met_by(each.facies) for each in ensemble.realizations]))
+        probability = float(np.mean([_meets(run, each) for each in ensemble.realizations]))
     own = run.sampler.summarize(ensemble) if run.sampler.summarize else {}
     figures = own | {"method": choice.method, "draws": draws}
     return figures if probability is None else figures | {"probability": probability}
+
+
+def _meets(run: Conditioning, realization: Realization) -> bool:
+    """Only one that meets the conditions has paths, which spares reading and labelling it again."""
+    if any(group.connected for group in run.setting.groups):
+        return bool(realization.paths)
+    return run.conditions.met_by(realization.facies)
 
 
 def _warmups() -> list[dict[str, Any]]:
@@ -118,6 +125,7 @@ def _warmups() -> list[dict[str, Any]]:
     common = {"simulator": "snesim", "training_image": stripes, "seed": 1}
     return [
         common | {"connect": "2,4 9,4", "method": "path"},
+        common | {"connect": "2,4 3,4", "method": "rejection", "max_draws": 5},
         common | {"connect": "2,4 2,13", "disconnect": "2,4 9,4", "method": "search", "max_draws": 5},
     ]
 

@@ -1,7 +1,7 @@
 """One cell's tolerance cone and the body connected to it there, to look at."""
 
 from geoconn_app.algorithms.curves import CONE_STEPS, ConeRay, usual_bandwidth
-from geoconn_app.algorithms.curvilinear_parameters import ConeParameters, reshaped
+from geoconn_app.algorithms.curvilinear_parameters import ConeParameters, cone_length_option, reshaped
 from geoconn_app.algorithms.directions import OneDirection, choose_rays, usual_directions
 from geoconn_app.algorithms.phases import PhaseParameters, phase_preview
 from geoconn_app.core.arrays import UNKNOWN, Array
@@ -37,24 +37,14 @@ class ApexParameters(PhaseParameters):
         help="x, y, z, or AZIMUTH[,DIP] in degrees: clockwise from north, and positive upward.",
         blank="The grid's first axis",
     )
-    max_lag: float | None = option(
-        None,
-        title="Maximum lag",
-        help="The length of the cone. Unless given, half the grid and at most 100 cells.",
-        unit="world units",
-        blank="Automatic",
-        gt=0,
-    )
+    max_lag: float | None = cone_length_option()
 
 
 class OneConeParameters(ConeParameters, ApexParameters):
     realization: int = option(1, title="Realization", help="Which one of an ensemble, from 1.", ge=1)
 
     def apex(self) -> Array:
-        try:
-            cells = self.point.cells(self.input.grid)
-        except GeoConnError as error:
-            raise GeoConnError(str(error), "point") from None
+        cells = self.point.cells(self.input.grid, "point")
         if len(cells) != 1:
             raise GeoConnError(f"A cone starts from one cell, and {self.point} has more. Give x,y or x,y,z.", "point")
         return self.input.grid.cells_at(cells[0])

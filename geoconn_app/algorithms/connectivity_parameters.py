@@ -49,6 +49,7 @@ class ConnectivityParameters(Parameters):
         section=_SECTION,
         blank="By the grid's size",
         ge=1,
+        le=10**9,
     )
     min_connectivity: float = option(
         0.001,

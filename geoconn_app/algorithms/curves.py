@@ -16,14 +16,14 @@ from geoconn_app.algorithms.directions import (
     usual_max_lag,
 )
 from geoconn_app.algorithms.phases import Phase, legend_of
-from geoconn_app.core.arrays import Array, FaciesArray, Tick, part_of
+from geoconn_app.core.arrays import Array, FaciesArray, Tick, nth_part, part_of
 from geoconn_app.core.connectivity.geobodies import label_geobodies
 from geoconn_app.core.curves import pairs
 from geoconn_app.core.curves.cones import Cone, build_cone
 from geoconn_app.core.curves.floods import curvilinear_connectivity
 from geoconn_app.core.curves.lags import sample_rows
 from geoconn_app.core.measures.topology import ranked_bodies
-from geoconn_app.core.parallel import map_in_threads
+from geoconn_app.core.parallel import map_with_ticks
 from geoconn_app.engine.contract import Preview
 from geoconn_app.engine.simulation import usable_cores
 from geoconn_app.model.charts import Chart, Series
@@ -108,22 +108,8 @@ def overlay(phases: Sequence[Phase], measure: Callable[[Phase, Tick], list[Serie
 
 def each_image(phase: Phase, work: Callable[[Array, Tick], Result], tick: Tick, most: int = 0) -> list[Result]:
     """Like `Phase.measure`, with a tick inside each image's work. `most` limits it to the first so many."""
-    done = np.zeros(min(len(phase), most or len(phase)))
-
-    def measure(place: int) -> Result:
-        def inner(share: float) -> None:
-            done[place] = max(done[place], share)
-            tick(float(done.mean()))
-
-        result = work(phase[place], inner)
-        inner(1)
-        return result
-
-    return map_in_threads(measure, range(len(done)), usable_cores(), lambda _: tick(float(done.mean())))
-
-
-def nth_part(tick: Tick, place: int, count: int) -> Tick:
-    return part_of(tick, place / count, (place + 1) / count)
+    places = range(min(len(phase), most or len(phase)))
+    return map_with_ticks(lambda place, inner: work(phase[place], inner), places, usable_cores(), tick)
 
 
 def pair_series(
@@ -160,15 +146,11 @@ def flood_workers(phase: Phase) -> int:
 
 
 def curve_figures(series: Sequence[Series]) -> dict[str, Any]:
-    """The curves as JSON values, with null at a lag that has no pairs."""
+    """A lag that has no pairs is NaN, which the engine turns into null."""
 
     def curve(each: Series) -> dict[str, Any]:
         columns = {"lag": each.x, "value": each.y, "low": each.low, "high": each.high}
-        return {"label": each.label} | {
-            name: [None if math.isnan(value) else value for value in column.tolist()]
-            for name, column in columns.items()
-            if column is not None
-        }
+        return {"label": each.label} | {name: column for name, column in columns.items() if column is not None}
 
     return {"curves": [curve(each) for each in series]}
 

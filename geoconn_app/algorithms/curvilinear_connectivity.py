@@ -12,14 +12,13 @@ from geoconn_app.algorithms.curves import (
     curve_figures,
     each_image,
     flood_workers,
-    nth_part,
     overlay,
     tiny_runs,
 )
 from geoconn_app.algorithms.curvilinear_parameters import CurvilinearParameters, Plan, reshaped
 from geoconn_app.algorithms.directions import Direction
 from geoconn_app.algorithms.phases import Phase, legend_of
-from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, part_of
+from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, nth_part, part_of
 from geoconn_app.core.curves.floods import curvilinear_connectivity, reach_of
 from geoconn_app.core.curves.lags import sample_rows
 from geoconn_app.core.errors import GeoConnError

@@ -5,7 +5,6 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from geoconn_app.core.arrays import Array, FaciesArray, Tick, part_of
 from geoconn_app.core.curves.morphology import erode, extend
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine.options import Parameters, Shown, option
-from geoconn_app.engine.spellings import numbers
+from geoconn_app.engine.spellings import FileName, numbers, path_of
 from geoconn_app.formats.curvcon import Curvcon, read_curvcon, read_indicators, read_template
 
 _MAX_TEMPLATE_CELLS = 10_000
@@ -38,7 +37,7 @@ def template_of(value: Any) -> Template:
     if isinstance(value, Template):
         return value
     if isinstance(value, os.PathLike) or (isinstance(value, str) and not set(value) <= set("0123456789+-.,xX× ")):
-        offsets = read_template(_path(value))
+        offsets = read_template(path_of(value))
         _check_size(len(offsets))
         return Template(os.fspath(value), offsets)
     radii = numbers(value)
@@ -54,15 +53,18 @@ def _check_size(cells: float) -> None:
         raise GeoConnError(f"A template may hold at most {_MAX_TEMPLATE_CELLS:,} cells. Use a smaller one.")
 
 
-def _path(value: Any) -> Path:
-    """File managers put quotes around a path that they copy."""
-    if not isinstance(value, str | os.PathLike):
-        raise GeoConnError(f"Give the name of a file, not “{value}”.")
-    return Path(os.path.expanduser(os.fspath(value).strip('"')))  # noqa: PTH111
-
-
 TemplateText = Annotated[Template, PlainValidator(template_of), Shown("text", "NX,NY[,NZ]|FILE")]
-FileName = Annotated[Path, PlainValidator(_path), Shown("path", "FILE")]
+
+
+def cone_length_option() -> Any:
+    return option(
+        None,
+        title="Maximum lag",
+        help="The length of the cone. Unless given, half the grid and at most 100 cells.",
+        unit="world units",
+        blank="Automatic",
+        gt=0,
+    )
 
 
 class ConeParameters(Parameters):
@@ -112,14 +114,7 @@ class Plan:
 
 
 class CurvilinearParameters(ConeParameters, CurveParameters):
-    max_lag: float | None = option(
-        None,
-        title="Maximum lag",
-        help="The length of the cone. Unless given, half the grid and at most 100 cells.",
-        unit="world units",
-        blank="Automatic",
-        gt=0,
-    )
+    max_lag: float | None = cone_length_option()
     standardize: bool = option(
         False, title="Standardize", help="Divide by the proportion, so that every curve starts at 1."
     )
@@ -138,7 +133,7 @@ class CurvilinearParameters(ConeParameters, CurveParameters):
         if "input" in values or "parameter_file" not in values:
             return values
         with _blaming_the_file():
-            return values | {"input": read_indicators(read_curvcon(_path(values["parameter_file"])))}
+            return values | {"input": read_indicators(read_curvcon(path_of(values["parameter_file"])))}
 
     def plan(self, notify: Callable[[str], None]) -> Plan:
         if self.parameter_file is not None:

@@ -1,21 +1,21 @@
 """The permeability of the uniform block that would pass the same flow."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from geoconn_app.algorithms.flow_media import FlowDirections, FlowParameters, Medium, Way, flow_preview, solve_each
+from geoconn_app.algorithms.phases import percentile_places
 from geoconn_app.core.arrays import Array, Tick
 from geoconn_app.engine.contract import Analysis
 from geoconn_app.engine.options import option
 from geoconn_app.engine.progress import Progress
 from geoconn_app.model.charts import Chart, Series, Table
-from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.item import Report
 
 _TITLE = "Effective permeability"
 _AXIS = f"{_TITLE} (mD)"
-_PERCENTS = (10, 50, 90)
 
 
 class PermeabilityParameters(FlowParameters):
@@ -58,7 +58,7 @@ def _log_if_wide(measured: list[Array]) -> bool:
 def _bars(media: list[Medium], measured: list[Array], names: list[str]) -> Chart:
     places = np.arange(len(names))
     rows = [Series.of_rows(medium.name, places, values) for medium, values in zip(media, measured, strict=True)]
-    series = tuple(Series(each.label, each.x, each.y, each.low, each.high, "bars") for each in rows)
+    series = tuple(replace(each, style="bars") for each in rows)
     return Chart(_TITLE, "Direction", _AXIS, series, x_names=tuple(names))
 
 
@@ -82,10 +82,9 @@ def _summary(media: list[Medium], measured: list[Array], columns: list[str]) -> 
 
 def _realizations(medium: Medium, values: Array, columns: list[str]) -> Table:
     """The shortcuts rank by the first direction."""
-    assert isinstance(medium.source, Ensemble)
-    rows = [(each.number + 1, *row) for each, row in zip(medium.source.realizations, values.tolist(), strict=True)]
-    order = np.argsort(values[:, 0], kind="stable")
-    shortcuts = [(f"P{p}", medium.target(int(order[round(p / 100 * (len(order) - 1))]))) for p in _PERCENTS]
+    rows = [(medium.number(place), *row) for place, row in enumerate(values.tolist())]
+    order = np.argsort(values[:, 0], kind="stable").tolist()
+    shortcuts = [(name, medium.target(place)) for name, place in percentile_places(order).items()]
     targets = tuple(medium.target(place) for place in range(len(medium)))
     return Table(f"Realizations of {medium.name}", ("Realization", *columns), tuple(rows), targets, tuple(shortcuts))
 

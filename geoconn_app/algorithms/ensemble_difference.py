@@ -36,7 +36,7 @@ def _preview(parameters: DifferenceParameters) -> Preview:
 def _compute(parameters: DifferenceParameters, progress: Progress) -> Image:
     _preview(parameters)
     one, other = parameters.input, parameters.other
-    codes = parameters.facies or one.permeable or one.legend.usual_permeable
+    codes = parameters.facies or one.usual_permeable
     change = etype(one, codes, part_of(progress.tick, 0, 0.5)) - etype(other, codes, part_of(progress.tick, 0.5, 1))
     if np.isnan(change).all():
         raise GeoConnError("The two have data in no common cell.", "other")

@@ -1,6 +1,6 @@
 """The E-type, variance and path-frequency maps of an ensemble, as one image."""
 
-from geoconn_app.core.arrays import part_of
+from geoconn_app.core.arrays import nth_part
 from geoconn_app.engine.contract import Analysis, Preview
 from geoconn_app.engine.inputs import EnsembleInput
 from geoconn_app.engine.options import Parameters, option
@@ -19,7 +19,7 @@ class MapParameters(Parameters):
 
 def _compute(parameters: MapParameters, progress: Progress) -> Image:
     makers = list(ensemble_maps(parameters.input, parameters.facies or ()).values())
-    maps = [make(part_of(progress.tick, n / len(makers), (n + 1) / len(makers))) for n, make in enumerate(makers)]
+    maps = [make(nth_part(progress.tick, n, len(makers))) for n, make in enumerate(makers)]
     figures = {"maps": [each.name for each in maps]}
     return Image(parameters.input.grid, name=f"Maps of {parameters.input.name}", properties=maps, figures=figures)
 

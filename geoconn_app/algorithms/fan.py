@@ -20,7 +20,12 @@ class FanParameters(Placement):
         None, title="Apex", help="Where the channels come from.", unit="world units", blank="Mid-south edge"
     )
     image_azimuth: float = option(
-        90, title="Image azimuth", help="The direction of the channels in the training image.", unit="°"
+        90,
+        title="Image azimuth",
+        help="The direction of the channels in the training image.",
+        unit="°",
+        ge=-360,
+        le=360,
     )
     near_scale: float = option(1.0, title="Scale at apex", help="The scaling factor at the apex.", ge=0.05, le=20)
     far_scale: float = option(0.5, title="Scale far out", help="The factor in the furthest cell.", ge=0.05, le=20)

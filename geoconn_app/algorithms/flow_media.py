@@ -12,7 +12,7 @@ from geoconn_app.algorithms.phases import Phase, legend_of
 from geoconn_app.core.arrays import Array, Tick
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.core.flow.steady import Flow, steady_flow
-from geoconn_app.core.parallel import map_in_threads
+from geoconn_app.core.parallel import map_with_ticks
 from geoconn_app.engine.contract import Preview
 from geoconn_app.engine.facies_tables import Permeabilities
 from geoconn_app.engine.inputs import Source, Sources
@@ -32,6 +32,7 @@ Result = TypeVar("Result")
 #: The contrast of Renard and Caers (2008).
 _USUAL_TIGHT, _USUAL_PERMEABLE = 1.0, 100.0
 _BALANCED = 1e-6
+_BOUNDLESS = 1e30
 #: Solves side by side hold no more cells than this between them: each takes about a kilobyte.
 _CELLS_AT_ONCE = 3_000_000
 
@@ -166,8 +167,12 @@ def _check_values(values: Array, name: str, setting: str) -> None:
             "no data, convert them first.",
             setting,
         )
-    if np.isinf(values).any():
-        raise GeoConnError(f"“{name}” has an infinite permeability. Give those cells a large value.", setting)
+    if (values >= _BOUNDLESS).any():
+        raise GeoConnError(
+            f"“{name}” has a permeability of {np.nanmax(values):g}, which is as good as infinite. Give those cells "
+            f"a large value under {_BOUNDLESS:g}, or no data if that is what it marks.",
+            setting,
+        )
     if not (values > 0).any():
         raise GeoConnError(f"No cell of “{name}” has a permeability above 0, so nothing can flow.", setting)
 
@@ -182,16 +187,5 @@ def solve_each(
 ) -> list[Result]:
     """`work` on each task, on all the cores that memory allows, with progress from inside the solves."""
     progress.begin(f"Solving the flow in {medium.name}")
-    done = np.zeros(len(tasks))
-
-    def watched(number: int) -> Result:
-        def tick(share: float) -> None:
-            done[number] = max(share, done[number])
-            progress.tick(float(done.sum()) / len(done))
-
-        result = work(tasks[number], tick)
-        tick(1)
-        return result
-
     workers = max(min(usable_cores(), _CELLS_AT_ONCE // medium.grid.cell_count), 1)
-    return map_in_threads(watched, range(len(tasks)), workers, lambda _: progress.check())
+    return map_with_ticks(work, tasks, workers, progress.tick)

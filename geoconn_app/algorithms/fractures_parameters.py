@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
 from pydantic import PlainValidator, model_validator
@@ -12,6 +11,7 @@ from geoconn_app.core.fractures.sets import FractureSet
 from geoconn_app.engine.inputs import CurvesInput, GridInput
 from geoconn_app.engine.options import ParameterError, Parameters, Shown, option, validate
 from geoconn_app.engine.simulation import SimulationParameters
+from geoconn_app.engine.spellings import lines_of
 from geoconn_app.model.grid import Grid
 
 _EXAMPLE = "azimuth=120 length=15 density=0.05 stopping=1"
@@ -138,8 +138,7 @@ def _read_set(text: str) -> dict[str, Any]:
 
 
 def _checked_sets(value: Any) -> tuple[str, ...]:
-    texts = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-    lines = tuple(filter(None, map(str.strip, "\n".join(map(str, texts)).splitlines())))
+    lines = lines_of(value)
     if len([_read_set(line) for line in lines]) > _MOST_SETS:
         raise GeoConnError(f"There can be {_MOST_SETS} sets at most.")
     return lines

@@ -1,6 +1,7 @@
 """The figures and charts of fracture networks: their directions, lengths and clusters."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ _PETAL, _RANKS = 5, 30
 
 
 def _networks(ensemble: Ensemble) -> list[Curves]:
-    return [curves for each in ensemble.realizations[:_MOST_REALIZATIONS] if (curves := each.curves) is not None]
+    return ensemble.curves[:_MOST_REALIZATIONS]
 
 
 def _strikes(curves: Curves, number: int) -> tuple[Array, Array]:
@@ -97,6 +98,5 @@ def _length_chart(sets: Sequence[FractureSet], networks: Sequence[Curves]) -> Ch
 
 def _cluster_chart(networks: Sequence[Curves]) -> Chart:
     rows = [100 * np.pad(_cluster_shares(each), (0, _RANKS))[:_RANKS] for each in networks]
-    series = Series.of_rows("Clusters", np.arange(1, _RANKS + 1), rows)
-    bars = Series(series.label, series.x, series.y, series.low, series.high, "bars")
+    bars = replace(Series.of_rows("Clusters", np.arange(1, _RANKS + 1), rows), style="bars")
     return Chart("Cluster sizes", "Cluster, from the largest", "Trace length (%)", (bars,))

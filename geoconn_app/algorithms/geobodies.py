@@ -1,14 +1,12 @@
 """The geobodies of an image, or of each realization of an ensemble."""
 
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
-from geoconn_app.algorithms.phases import Phase, PhaseParameters, legend_of, phase_preview
+from geoconn_app.algorithms.phases import Phase, PhaseParameters, legend_of, percentile_places, phase_preview
 from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick
 from geoconn_app.core.connectivity.geobodies import gamma, geobody_sizes
-from geoconn_app.core.errors import GeoConnError
 from geoconn_app.core.measures.topology import euler_number, ranked_bodies, spanning
 from geoconn_app.engine.contract import Analysis
 from geoconn_app.engine.options import option
@@ -66,10 +64,7 @@ def _measure(parameters: GeobodyParameters, indicator: FaciesArray) -> tuple[dic
 
 
 def _well_cells(parameters: GeobodyParameters) -> Array:
-    try:
-        return parameters.well.cells(parameters.input.grid) if parameters.well else np.empty(0, int)
-    except GeoConnError as error:
-        raise GeoConnError(str(error), "well") from None
+    return parameters.well.cells(parameters.input.grid, "well") if parameters.well else np.empty(0, int)
 
 
 def _settled(parameters: GeobodyParameters) -> GeobodyParameters:
@@ -131,21 +126,21 @@ def _of_ensemble(parameters: GeobodyParameters, phase: Phase, progress: Progress
     rows = phase.measure(lambda indicator: _measure(parameters, indicator)[0], progress.tick)
     key = "largest" if parameters.well is None else "connected_volume"
     order = np.argsort([row[key] for row in rows], kind="stable").tolist()
-    chosen = {f"P{share}": order[round(share / 100 * (len(order) - 1))] for share in (10, 50, 90)}
+    chosen = percentile_places(order)
     targets = tuple(phase.target(place) for place in order)
     names = list(dict.fromkeys([key, *rows[0]]))
     table = Table(
         "Realizations, ranked",
         ("Realization", *(COLUMNS[name] for name in names)),
-        tuple((place + 1, *(rows[place][name] for name in names)) for place in order),
+        tuple((phase.number(place), *(rows[place][name] for name in names)) for place in order),
         targets,
         tuple((name, phase.target(place)) for name, place in chosen.items()),
     )
     sizes = np.array([rows[place][key] for place in order])
-    dots = replace(Series("", sizes, 100 * np.linspace(0, 1, len(rows))), style="dots", targets=targets)
+    dots = Series("", sizes, 100 * np.linspace(0, 1, len(rows)), style="dots", targets=targets)
     label = "Largest geobody (cells)" if parameters.well is None else "Volume connected to the well (world units³)"
     means = {name: float(np.mean([row[name] for row in rows])) for name in rows[0] if name != "spans"}
-    figures = means | {name.lower(): place + 1 for name, place in chosen.items()} | {"realizations": rows}
+    figures = means | {name.lower(): phase.number(place) for name, place in chosen.items()} | {"realizations": rows}
     return Report(figures=figures, tables=(table,), charts=(Chart("Ranking", label, "Percentile", (dots,)),))
 
 

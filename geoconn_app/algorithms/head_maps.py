@@ -68,7 +68,7 @@ class Heads:
     def profile(self, values: Array) -> Series:
         """The mean of each plane across the flow."""
         grid, axis = self.medium.grid, self.way.axis
-        positions = grid.origin[axis] + (np.arange(grid.shape[axis]) + 0.5) * grid.spacing[axis]
+        positions = grid.centres_along(axis)
         means = np.ma.masked_invalid(values).mean(axis=tuple({0, 1, 2} - {2 - axis}))
         return Series(self.medium.name, positions, np.ma.filled(means, np.nan))
 

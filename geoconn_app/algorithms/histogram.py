@@ -15,7 +15,6 @@ from geoconn_app.model.charts import Chart, Series
 from geoconn_app.model.datasets import Image
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.facies import Legend
-from geoconn_app.model.grid import Grid
 from geoconn_app.model.item import Report
 
 _ELEVATION = "Elevation z (world units)"
@@ -31,22 +30,18 @@ def _percent(counts: Array) -> Array:
     return np.where(totals > 0, 100 * counts / np.maximum(totals, 1), np.nan)
 
 
-def _elevations(grid: Grid) -> Array:
-    return grid.origin[2] + (np.arange(grid.shape[2]) + 0.5) * grid.spacing[2]
-
-
 def _of_facies(source: Image | Ensemble, legend: Legend, progress: Progress) -> Report:
     images, rows = source if isinstance(source, Ensemble) else [source], []
     for number, image in enumerate(images):
         progress.tick(number / len(images))
         rows.append([facies_counts(layer, len(legend)) for layer in image.only_property().data])
-    counts = np.array(rows)
+    counts: Array = np.array(rows)
     shares, layers = _percent(counts.sum(axis=1)), _percent(counts)
     bars = replace(Series.of_rows("", np.arange(len(legend)), shares), style="bars")
     charts = [Chart("Proportions", "Facies", "Share (%)", (bars,), x_names=tuple(each.name for each in legend))]
     if source.grid.shape[2] > 1:
         curves = (
-            replace(Series.of_rows(facies.name, _elevations(source.grid), layers[..., n]), colour=facies.colour)
+            replace(Series.of_rows(facies.name, source.grid.centres_along(2), layers[..., n]), colour=facies.colour)
             for n, facies in enumerate(legend)
         )
         charts.append(Chart("Vertical proportions", _ELEVATION, "Share (%)", tuple(curves), upright=True))
@@ -61,17 +56,17 @@ def _of_values(image: Image, bins: int) -> Report:
     known = np.isfinite(values)
     if not known.any():
         raise GeoConnError(f"“{image.name}” has no values.", "input")
-    counts, edges = np.histogram(values[known].astype(np.float64), bins)
+    sample = values[known].astype(np.float64)
+    # Values that are all but equal leave no room for bins between them.
+    margin = 0.0 if np.ptp(sample) > 1e-9 * np.abs(sample).max() else max(1e-3 * abs(sample[0]), 0.5)
+    counts, edges = np.histogram(sample, bins, (sample.min() - margin, sample.max() + margin))
     bars = Series("", (edges[1:] + edges[:-1]) / 2, _percent(counts), style="bars")
     charts = [Chart("Histogram", label, "Share (%)", (bars,))]
     if len(values) > 1:
         means = np.array([layer[own].mean() if own.any() else np.nan for layer, own in zip(values, known, strict=True)])
-        curve = Series("", _elevations(image.grid), means)
+        curve = Series("", image.grid.centres_along(2), means)
         charts.append(Chart("Mean of each layer", _ELEVATION, label, (curve,), upright=True))
-    figures = {
-        "mean": float(values[known].mean(dtype=np.float64)),
-        "deviation": float(values[known].std(dtype=np.float64)),
-    }
+    figures = {"mean": float(sample.mean()), "deviation": float(sample.std())}
     return Report(charts=tuple(charts), figures=figures)
 
 

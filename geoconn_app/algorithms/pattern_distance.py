@@ -1,5 +1,6 @@
 """Compares the patterns of images and realizations, or of their sections."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import groupby
@@ -86,7 +87,7 @@ def _samples(number: int, source: Image | Ensemble, codes: list[int], across: st
     for place in range(len(source) if isinstance(source, Ensemble) else 1):
         target = Target(source.id, place if isinstance(source, Ensemble) else None)
         label, load = (
-            f"{place + 1}" if isinstance(source, Ensemble) else "",
+            f"{source.realizations[place].number + 1}" if isinstance(source, Ensemble) else "",
             partial(shared_indices, source, place, codes),
         )
         if across is None or source.grid.flat_axis is not None:
@@ -111,7 +112,7 @@ def _histogram(parameters: PatternParameters, facies_count: int, sample: _Sample
     facies = sample.load().squeeze()
     sides = parameters.template or (usual_side(facies_count, facies.ndim),) * facies.ndim
     sides = tuple(side for side in sides if side != 1) if len(sides) > facies.ndim else sides
-    if len(sides) != facies.ndim or min(sides, default=0) < 1 or np.prod(sides, dtype=float) > _MOST_NODES:
+    if len(sides) != facies.ndim or min(sides, default=0) < 1 or math.prod(sides) > _MOST_NODES:
         raise GeoConnError(f"Give {facies.ndim} sizes of 1 or more, with {_MOST_NODES} nodes at most.", "template")
     lacking = (1,) * (3 - facies.ndim)
     found = histogram(facies.reshape(lacking + facies.shape), lacking + sides[::-1], parameters.step)

@@ -1,6 +1,6 @@
 """What the analyses share: the cells that count, of one image or of each realization of an ensemble."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -52,6 +52,10 @@ class Phase:
 
     def target(self, place: int) -> Target:
         return Target(self.source.id, place if isinstance(self.source, Ensemble) else None)
+
+    def number(self, place: int) -> int:
+        """What the user calls an image, from 1. A cancelled run may have left numbers out."""
+        return self.source.realizations[place].number + 1 if isinstance(self.source, Ensemble) else 1
 
     def measure(self, work: Callable[[FaciesArray], Result], tick: Tick) -> list[Result]:
         """`work` on each image, on all cores. Only the images being worked on are in memory."""
@@ -115,6 +119,11 @@ class ComparedParameters(PhaseParameters):
 
     def phases(self) -> list[Phase]:
         return [self.phase(source) for source in (self.input, *self.compare)]
+
+
+def percentile_places(order: Sequence[int]) -> dict[str, int]:
+    """The P10, P50 and P90 of places ranked from the lowest."""
+    return {f"P{share}": order[round(share / 100 * (len(order) - 1))] for share in (10, 50, 90)}
 
 
 def legend_of(source: Image | Ensemble) -> Legend | None:

@@ -172,7 +172,10 @@ def _checks(parameters: QualityParameters, phase: Phase, progress: Progress) -> 
     if data is not None and legend is not None:
         hard = grid_hard_data(data, source.grid, legend).facies
         cells = np.nonzero(hard != UNKNOWN)
-        kept = sum(bool((phase.stored(place)[cells] == hard[cells]).all()) for place in range(len(phase)))
+        kept = 0
+        for place in range(len(phase)):
+            progress.tick(place / len(phase))
+            kept += np.array_equal(phase.stored(place)[cells], hard[cells])
         yield f"All {len(cells[0]):,} hard data", kept
     if isinstance(source, Ensemble) and source.groups:
         wanted = [requirement_of(group, source.grid) for group in source.groups]

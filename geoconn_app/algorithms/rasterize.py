@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import PlainValidator
 
 from geoconn_app.algorithms.channels_curves import box_of, channel_cells, ribbons_of
-from geoconn_app.core.arrays import UNKNOWN, FaciesArray, Tick, part_of
+from geoconn_app.core.arrays import UNKNOWN, FaciesArray, Tick, nth_part
 from geoconn_app.core.channels.banks import levee, point_bar
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.core.fractures.raster import trace_cells
@@ -65,9 +65,7 @@ class RasterParameters(Placement):
 
 
 def _drawn(source: Ensemble | CurveSet) -> list[Curves]:
-    if isinstance(source, CurveSet):
-        return [source.curves]
-    return [each.curves for each in source.realizations if each.curves is not None]
+    return [source.curves] if isinstance(source, CurveSet) else source.curves
 
 
 def _own_grid(source: Ensemble | CurveSet) -> Grid:
@@ -152,7 +150,7 @@ def _compute(parameters: RasterParameters, progress: Progress) -> Image | Ensemb
     result, filled = Ensemble(grid, legend, wells=wells, name=name), False
     for done, (curves, original) in enumerate(zip(drawn, source.realizations, strict=True)):
         progress.tick(done / len(drawn))
-        tick = part_of(progress.tick, done / len(drawn), (done + 1) / len(drawn))
+        tick = nth_part(progress.tick, done, len(drawn))
         facies = _facies(curves, parameters, grid, legend, tick)
         filled |= bool(facies.any())
         realization = Realization(np.where(hard == UNKNOWN, facies, hard), number=original.number, curves=curves)

@@ -9,7 +9,7 @@ import psutil
 
 from geoconn_app.algorithms.section_parameters import section_setting
 from geoconn_app.algorithms.sequential_2d_parameters import DIRECTIONS, SequentialParameters
-from geoconn_app.core.arrays import Array, FaciesArray, Tick, part_of, proportions
+from geoconn_app.core.arrays import Array, FaciesArray, Tick, nth_part, part_of, proportions
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.core.mps.defaults import correlation_lengths
 from geoconn_app.core.mps.steering import steering
@@ -77,7 +77,7 @@ def _prepare(parameters: SequentialParameters, setting: Setting, progress: Progr
     progress.begin("Indexing the 2-D images")
     directions = {}
     for done, (axis, stack) in enumerate(images.items()):
-        tick = part_of(progress.tick, done / len(images), (done + 1) / len(images))
+        tick = nth_part(progress.tick, done, len(images))
         nodes = parameters.template_nodes
         directions[axis] = learn(stack, axis, shape, len(setting.legend), nodes, replicates, *resources, tick)
     steered = steering(setting.shares, parameters.servo)

@@ -5,16 +5,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from pydantic import field_validator
 
 from geoconn_app.algorithms.section_parameters import SectionParameters
-from geoconn_app.algorithms.snesim_parameters import SnesimParameters
+from geoconn_app.algorithms.snesim_parameters import NodeCounts
 from geoconn_app.core.arrays import UNKNOWN, FaciesArray
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine.inputs import FaciesImage, GridInput
 from geoconn_app.engine.options import option
 from geoconn_app.engine.planes import PlaneCounts, Planes
-from geoconn_app.engine.spellings import WholeNumbers
 from geoconn_app.model.datasets import Image
 from geoconn_app.model.properties import Property
 from geoconn_app.model.sections import Plane, common_facies, flattened, section_planes, spread_planes
@@ -52,7 +50,7 @@ class SequentialParameters(SectionParameters):
     image_xy: FaciesImage | None = _image("Map, xy", "A 2-D training image of any size for the horizontal planes.")
     image_xz: FaciesImage | None = _image("Section, xz", "A 2-D training image for the planes from west to east.")
     image_yz: FaciesImage | None = _image("Section, yz", "A 2-D training image for the planes from south to north.")
-    template_nodes: WholeNumbers | None = option(
+    template_nodes: NodeCounts | None = option(
         None,
         title="Nodes",
         help="Neighbours looked at on each multigrid level of a plane, coarsest first.",
@@ -79,11 +77,6 @@ class SequentialParameters(SectionParameters):
         ge=0,
         le=100,
     )
-
-    @field_validator("template_nodes")
-    @classmethod
-    def _check_nodes(cls, counts: tuple[int, ...] | None) -> tuple[int, ...] | None:
-        return SnesimParameters._check_nodes(counts)
 
     @property
     def given_images(self) -> dict[int, Image]:

@@ -1,8 +1,8 @@
 """The settings of SNESIM."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import field_validator, model_validator
+from pydantic import AfterValidator, field_validator, model_validator
 
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.core.mps.transforms import MAX_CLASSES
@@ -19,6 +19,15 @@ _TARGETS, _SOFT, _TURN, _TEMPLATE, _REGION = (
     "Template",
     "Region",
 )
+
+
+def _checked_nodes(counts: tuple[int, ...]) -> tuple[int, ...]:
+    if len(counts) > _MAX_LEVELS or not 1 <= min(counts) <= max(counts) <= _MAX_NODES:
+        raise GeoConnError(f"Give from 1 to {_MAX_NODES} nodes for each of up to {_MAX_LEVELS} levels.")
+    return counts
+
+
+NodeCounts = Annotated[WholeNumbers, AfterValidator(_checked_nodes)]
 
 
 class SnesimParameters(SimulationParameters):
@@ -102,7 +111,7 @@ class SnesimParameters(SimulationParameters):
         blank="Left empty",
     )
 
-    template_nodes: WholeNumbers | None = option(
+    template_nodes: NodeCounts | None = option(
         None,
         title="Nodes",
         help="Neighbours looked at on each multigrid level, coarsest first, as in 100,60,20.",
@@ -168,6 +177,7 @@ class SnesimParameters(SimulationParameters):
         section="Run",
         blank="What is free",
         gt=0,
+        le=1e9,
     )
 
     @property
@@ -177,13 +187,6 @@ class SnesimParameters(SimulationParameters):
     @property
     def replicates_needed(self) -> int:
         return self.min_replicates or (10 if self.has_targets or self.soft_data is not None else 1)
-
-    @field_validator("template_nodes")
-    @classmethod
-    def _check_nodes(cls, counts: tuple[int, ...] | None) -> tuple[int, ...] | None:
-        if counts and (len(counts) > _MAX_LEVELS or not 1 <= min(counts) <= max(counts) <= _MAX_NODES):
-            raise GeoConnError(f"Give from 1 to {_MAX_NODES} nodes for each of up to {_MAX_LEVELS} levels.")
-        return counts
 
     @field_validator("scaling")
     @classmethod
@@ -197,6 +200,8 @@ class SnesimParameters(SimulationParameters):
     def _check_ranges(cls, ranges: tuple[float, ...] | None) -> tuple[float, ...] | None:
         if ranges and (len(ranges) not in (2, 3) or min(ranges) <= max(ranges) * 1e-4):
             raise GeoConnError("Give two or three ranges above zero, within a factor of 10,000 of each other.")
+        if ranges and not 1e-12 <= max(ranges) <= 1e12:
+            raise GeoConnError("Give ranges from 1e-12 to 1e12. Only their ratios count.")
         return ranges and (*ranges, ranges[1])[:3]
 
     @field_validator("search_angles")

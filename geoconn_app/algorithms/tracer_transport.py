@@ -18,7 +18,6 @@ from geoconn_app.engine.spellings import Point
 from geoconn_app.model.constraints import FACES, End
 from geoconn_app.model.datasets import Image
 from geoconn_app.model.ensemble import Ensemble
-from geoconn_app.model.grid import Grid
 
 #: The hydraulic conductivity of 1 mD to water at 20 °C, in metres a day: k × density × g / viscosity.
 CONDUCTIVITY = 9.869233e-16 * 998.2 * 9.80665 / 1.002e-3 * 86_400
@@ -76,7 +75,7 @@ class TracerParameters(HeadParameters):
         faces = {place: End(face=name) for name, place in FACES.items()}
         ends = pairs[0] if pairs else (faces[usual.axis, usual.backward], faces[usual.axis, not usual.backward])
         source, receiver = self.source or ends[0], self.receiver or ends[1]
-        start, end = _cells(source, grid, "source"), _cells(receiver, grid, "receiver")
+        start, end = source.cells(grid, "source"), receiver.cells(grid, "receiver")
         if np.isin(end, start).all():
             raise GeoConnError("The tracer would be observed where it starts. Move one of the points.", "receiver")
         if not pairs and not (self.source and self.receiver):
@@ -90,7 +89,7 @@ class TracerParameters(HeadParameters):
         if longitudinal is None:
             longitudinal = self.input.grid.spacing[layout.way.axis]
         transverse = longitudinal / 10 if self.transverse_dispersivity is None else self.transverse_dispersivity
-        ends = _cells(layout.source, grid, "source"), _cells(layout.receiver, grid, "receiver")
+        ends = layout.source.cells(grid, "source"), layout.receiver.cells(grid, "receiver")
         return TracerTest(*ends, self.porosity, longitudinal, transverse, CONDUCTIVITY * heads.drop, self.duration)
 
 
@@ -98,13 +97,6 @@ class _Outcome(NamedTuple):
     curves: list[Curve]
     maps: dict[str, Array]
     mass_error: float
-
-
-def _cells(end: End, grid: Grid, setting: str) -> Array:
-    try:
-        return end.cells(grid)
-    except GeoConnError as error:
-        raise GeoConnError(str(error), setting) from None
 
 
 def _preview(parameters: TracerParameters) -> Preview:

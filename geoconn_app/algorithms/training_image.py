@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from geoconn_app.core.channels.ribbons import Box
+from geoconn_app.algorithms.channels_curves import box_of
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.core.objects.bodies import Channel, Lens
 from geoconn_app.core.objects.boolean import Family, draw_bodies
@@ -23,7 +23,7 @@ _DEFAULT_GRID = Grid((250, 250, 1))
 
 
 def _size(title: str, help: str, blank: str, section: str = "") -> Any:
-    return option(None, title=title, help=help, unit="world units", blank=blank, section=section, gt=0)
+    return option(None, title=title, help=help, unit="world units", blank=blank, section=section, ge=1e-9, le=1e12)
 
 
 class TrainingImageParameters(SimulationParameters):
@@ -92,8 +92,7 @@ def _families(parameters: TrainingImageParameters, grid: Grid) -> list[Family]:
 
 
 def _prepare(parameters: TrainingImageParameters, setting: Setting, progress: Progress) -> Sampler:
-    box = Box(np.array(setting.grid.shape), np.array(setting.grid.spacing))
-    return Sampler(partial(draw_bodies, _families(parameters, setting.grid), box))
+    return Sampler(partial(draw_bodies, _families(parameters, setting.grid), box_of(setting.grid)))
 
 
 ALGORITHM = Simulator(

@@ -1,7 +1,6 @@
 """The settings of a variogram model: plain fields for one structure, and lines of text for several."""
 
 import re
-from collections.abc import Iterable
 from typing import Annotated, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -11,7 +10,7 @@ from geoconn_app.core.ellipsoid import Ellipsoid
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.core.twopoint.variograms import SHAPES, Structure, Variogram, nested, semivariances
 from geoconn_app.engine.options import Parameters, Shown, option
-from geoconn_app.engine.spellings import Numbers, numbers
+from geoconn_app.engine.spellings import Numbers, lines_of, numbers
 from geoconn_app.model.charts import Chart, Series
 from geoconn_app.model.grid import Grid
 
@@ -69,8 +68,7 @@ def _checked_ranges(ranges: tuple[float, ...]) -> tuple[float, ...]:
 
 
 def _checked_lines(value: Any) -> tuple[str, ...]:
-    texts = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-    lines = tuple(line.strip() for text in texts for line in str(text).splitlines() if line.strip())
+    lines = lines_of(value)
     for line in lines:
         _read_line(line)
     return lines

@@ -25,6 +25,11 @@ def part_of(tick: Tick, start: float, stop: float) -> Tick:
     return lambda done: tick(start + done * (stop - start))
 
 
+def nth_part(tick: Tick, place: int, count: int) -> Tick:
+    """The tick for one of `count` equal steps, numbered from 0."""
+    return part_of(tick, place / count, (place + 1) / count)
+
+
 def facies_counts(facies: FaciesArray, facies_count: int) -> Array:
     """The number of cells of each facies."""
     if facies_count > 8:
@@ -37,3 +42,10 @@ def proportions(facies: FaciesArray, facies_count: int) -> Array:
     """The share of each facies among the cells that have data."""
     counts = facies_counts(facies, facies_count)
     return counts / max(counts.sum(), 1)
+
+
+def facies_changes(facies: FaciesArray, axis: int, step: int = 1) -> tuple[int, int]:
+    """Of the pairs of cells with data that lie `step` apart along an axis: those that differ, and all."""
+    along = np.moveaxis(facies, axis, 0)
+    pairs = np.maximum(along[step:], along[:-step]) != UNKNOWN
+    return int(np.count_nonzero((along[step:] != along[:-step]) & pairs)), int(np.count_nonzero(pairs))

@@ -64,6 +64,11 @@ def trailing_zeros(_: Any, word: Any) -> Any:
 
 
 @intrinsic
+def popcount(_: Any, word: Any) -> Any:
+    return types.int64(types.uint64), _on_values(lambda b, w: b.ctpop(w))
+
+
+@intrinsic
 def load(_: Any, words: Any, start: Any) -> Any:
     """The vector that begins at `words[start]`."""
 

@@ -2,8 +2,12 @@
 
 import hashlib
 import os
+import re
+import shutil
 import tempfile
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,6 +17,8 @@ from numba.misc.appdirs import user_cache_dir
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 CORE = Path(__file__).parent
+_IMPORTED = re.compile(rb"geoconn_app\.core\.(\w+)")
+_KEPT_SECONDS = 30 * 86_400
 
 
 def kernel(function: Function) -> Function:
@@ -48,17 +54,46 @@ def cache_folder(family: Path = CORE) -> Path | None:
     numba notices edits to a kernel's own file only, so the folder is named after all the source
     that the kernel can call.
     """
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK} {CORE}".encode())
-    for source in sorted({*CORE.glob("*.py"), *family.rglob("*.py")}):
-        digest.update(source.read_bytes())
-    root = os.environ.get("GEOCONN_CACHE") or user_cache_dir("geoconn", False)
-    folder = Path(root) / "kernels" / digest.hexdigest()[:16]
+    root = Path(os.environ.get("GEOCONN_CACHE") or user_cache_dir("geoconn", False)) / "kernels"
+    folder = root / _folder_name(family)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
+        os.utime(folder)
     except OSError:
         return None
+    _delete_unused(root)
     return folder
+
+
+def callable_sources(family: Path) -> list[Path]:
+    """The files of a family, of the families that it imports directly or not, and those that all share."""
+    sources, waiting = set(CORE.glob("*.py")), [family]
+    while waiting:
+        folder = waiting.pop()
+        # Outside the core, a kernel's folder may be site-packages or a home folder.
+        found = set(folder.rglob("*.py") if folder.is_relative_to(CORE) else folder.glob("*.py")) - sources
+        sources |= found
+        waiting += {CORE / name.decode() for source in found for name in _IMPORTED.findall(source.read_bytes())}
+    return sorted(sources)
+
+
+def _folder_name(family: Path) -> str:
+    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK} {CORE}".encode())
+    for source in callable_sources(family):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def _delete_unused(root: Path) -> None:
+    """Each upgrade leaves folders behind. Those of this version stay, however long unused."""
+    with suppress(OSError):  # Another process may be at the same work.
+        oldest = time.time() - _KEPT_SECONDS
+        unused = {each.name for each in root.glob("[0-9a-f]" * 16) if each.stat().st_mtime < oldest}
+        if unused:
+            for name in unused - {_folder_name(each.parent) for each in CORE.rglob("__init__.py")}:
+                shutil.rmtree(root / name, ignore_errors=True)
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -5,6 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 from typing import TypeVar
 
+import numpy as np
+
 from geoconn_app.core.arrays import Tick
 
 Task = TypeVar("Task")
@@ -23,6 +25,24 @@ def map_in_threads(work: Callable[[Task], Result], tasks: Sequence[Task], worker
         return [ticked(task) for task in tasks]
     with ThreadPoolExecutor(workers, thread_name_prefix="geoconn-kernel") as pool:
         return list(pool.map(ticked, tasks))
+
+
+def map_with_ticks(
+    work: Callable[[Task, Tick], Result], tasks: Sequence[Task], workers: int, tick: Tick
+) -> list[Result]:
+    """The same for long tasks. Each has a tick of its own, and `tick` follows their mean."""
+    done = np.zeros(len(tasks))
+
+    def watched(number: int) -> Result:
+        def own_tick(share: float) -> None:
+            done[number] = max(done[number], share)
+            tick(float(done.mean()))
+
+        result = work(tasks[number], own_tick)
+        own_tick(1)
+        return result
+
+    return map_in_threads(watched, range(len(tasks)), workers, lambda _: tick(float(done.mean())))
 
 
 def spans(total: int, size: int) -> list[tuple[int, int]]:

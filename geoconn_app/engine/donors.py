@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, part_of
+from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, nth_part
 from geoconn_app.core.connectivity.replicates import Donor, donor_of
 from geoconn_app.core.parallel import map_in_threads
 from geoconn_app.engine.contract import Sampler, Setting, Simulator
@@ -49,7 +49,7 @@ def local_donors(sampler: Sampler, parameters: Any, setting: Setting, progress: 
     max_shift = None if setting.stationary else tuple(int(np.ceil(_NEAR * size)) for size in shape)
 
     def draw(number: int) -> Donor:
-        tick = part_of(progress.tick, number / count, (number + 1) / count)
+        tick = nth_part(progress.tick, number, count)
         drawn = sampler.draw(blank, preparation_rng(parameters.seed, 2, number), tick)
         return donor_of(facies_of(drawn), permeable, max_shift)
 

@@ -1,5 +1,6 @@
 """A plugin's settings. The form, the command line and the reference all come from this description."""
 
+import threading
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias, TypeVar, get_args, get_origin
@@ -55,12 +56,25 @@ INPUT_KINDS: tuple[Kind, ...] = (
 REPEATED_KINDS = ("texts", "sources", "placed")
 
 
+_building = threading.Lock()
+
+
 class Parameters(BaseModel):
     """The base of every plugin's settings."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", arbitrary_types_allowed=True, allow_inf_nan=False, validate_default=True
+        frozen=True,
+        extra="forbid",
+        arbitrary_types_allowed=True,
+        allow_inf_nan=False,
+        validate_default=True,
+        defer_build=True,  # Building every plugin's validator would hold up the window's start.
     )
+
+    def __init__(self, /, **values: Any) -> None:
+        with _building:  # pydantic would build it here too, but not safely on two threads at once.
+            type(self).model_rebuild()
+        super().__init__(**values)
 
 
 Model = TypeVar("Model", bound=Parameters)

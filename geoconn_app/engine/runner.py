@@ -14,6 +14,7 @@ from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine import provenance
 from geoconn_app.engine.contract import Algorithm, Analysis, Sampler, Simulator
 from geoconn_app.engine.executor import Drawing
+from geoconn_app.engine.figures import as_json
 from geoconn_app.engine.gathering import Gathering
 from geoconn_app.engine.options import Parameters, validate
 from geoconn_app.engine.progress import Progress
@@ -58,6 +59,7 @@ def run(algorithm: Algorithm, parameters: Parameters, progress: Progress, earlie
         kept = progress.ensemble if result is None else result
         if kept is not None:
             kept.name = kept.name or algorithm.title
+            kept.figures = as_json(kept.figures)
             kept.notices = [*kept.notices, *progress.notices]
             kept.provenance = provenance.record(algorithm.name, parameters, time.perf_counter() - began)
 

@@ -4,6 +4,7 @@ Each takes the command line's spelling or plain Python values.
 """
 
 import math
+import os
 import re
 from collections.abc import Iterable
 from numbers import Real
@@ -37,6 +38,19 @@ def whole_numbers(value: Any) -> tuple[int, ...]:
     if not all(number.is_integer() for number in parsed):
         raise GeoConnError(f"“{value}” must be whole numbers.")
     return tuple(int(number) for number in parsed)
+
+
+def lines_of(value: Any) -> tuple[str, ...]:
+    """The lines that are not blank, of one text or of several."""
+    texts = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    return tuple(line.strip() for text in texts for line in str(text).splitlines() if line.strip())
+
+
+def path_of(value: Any) -> Path:
+    """File managers put quotes around a path that they copy."""
+    if not isinstance(value, str | os.PathLike):
+        raise GeoConnError(f"Give the name of a file, not “{value}”.")
+    return Path(os.path.expanduser(os.fspath(value).strip('"')))  # noqa: PTH111
 
 
 def _vector(value: Any) -> tuple[float, ...]:
@@ -89,7 +103,7 @@ def _is_one_end(value: Any) -> bool:
     return isinstance(value, End) or (isinstance(value, Iterable) and all(isinstance(n, Real) for n in value))
 
 
-FileName = Annotated[Path, Shown("path", "FILE")]
+FileName = Annotated[Path, PlainValidator(path_of), Shown("path", "FILE")]
 Numbers = Annotated[tuple[float, ...], BeforeValidator(numbers), Shown("text")]
 WholeNumbers = Annotated[tuple[int, ...], BeforeValidator(whole_numbers), Shown("text")]
 Xyz = Annotated[tuple[float, ...], BeforeValidator(_vector), Shown("text", "x,y,z")]

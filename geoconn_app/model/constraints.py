@@ -52,8 +52,8 @@ class End:
         place = f"the {self.face} face" if self.face else f"({self.spelling.replace(',', ', ')})"
         return f"{self.label} {place}" if self.label and not self.face else place
 
-    def cells(self, grid: Grid) -> Array:
-        """The flat indices of the end's cells, or an error if it is not on the grid."""
+    def cells(self, grid: Grid, option: str | None = None) -> Array:
+        """The flat indices of the end's cells, or an error that blames `option` if it is not on the grid."""
         if self.face is not None:
             axis, far = FACES[self.face]
             spans = [np.arange(size) for size in grid.shape]
@@ -62,11 +62,12 @@ class End:
         x, y, z = self.position
         tips = grid.placed([(x, y, z), (x, y, z if self.z_end is None else self.z_end)])
         if np.isnan(tips).any():
-            raise GeoConnError(f"Point {self} has no z, but the grid is {grid.describe_size()}. Give x,y,z.")
+            raise GeoConnError(f"Point {self} has no z, but the grid is {grid.describe_size()}. Give x,y,z.", option)
         if not grid.contains(tips).all():
             raise GeoConnError(
                 f"Point {self} is outside the grid, which spans {grid.describe_extent()}. "
-                "Move the point, or check the grid's origin, spacing and size."
+                "Move the point, or check the grid's origin, spacing and size.",
+                option,
             )
         low, high = sorted(grid.flat_indices(grid.cells_of(tips)))
         return np.arange(low, high + 1, grid.shape[0] * grid.shape[1])

@@ -82,6 +82,16 @@ class Ensemble(Item):
     def has_curves(self) -> bool:
         return any(each.curves is not None for each in self.realizations[:1])
 
+    @property
+    def curves(self) -> list[Curves]:
+        """Those of each realization, or none if the simulator draws on the grid."""
+        return [each.curves for each in self.realizations if each.curves is not None]
+
+    @property
+    def usual_permeable(self) -> tuple[int, ...]:
+        """The codes that it was conditioned with, or else its legend's usual ones."""
+        return self.permeable or self.legend.usual_permeable
+
     def __iter__(self) -> Iterator[Image]:
         return (self[index] for index in range(len(self)))
 

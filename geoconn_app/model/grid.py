@@ -14,6 +14,8 @@ from geoconn_app.core.errors import GeoConnError
 Vector: TypeAlias = tuple[float, float, float]
 MAX_CELLS = 500_000_000
 AXES = "xyz"
+#: A coordinate has about this many digits, and the volumes of such cells still fit a float.
+_EXTREME = 1e15
 
 
 @dataclass(frozen=True, init=False)
@@ -42,8 +44,16 @@ class Grid:
         object.__setattr__(self, "shape", tuple(int(count) for count in counts))
         object.__setattr__(self, "origin", _three(origin, 0, "origin"))
         object.__setattr__(self, "spacing", _three(spacing, 1, "spacing"))
-        if min(self.spacing) <= 0:
-            raise GeoConnError("A grid's spacing must be above zero along each axis.", "spacing")
+        if not 1 / _EXTREME <= min(self.spacing) <= max(self.spacing) <= _EXTREME:
+            raise GeoConnError(
+                f"A grid's spacing must be above zero along each axis, from {1 / _EXTREME:g} to {_EXTREME:g}.",
+                "spacing",
+            )
+        if any(abs(start) > _EXTREME * size for start, size in zip(self.origin, self.spacing, strict=True)):
+            raise GeoConnError(
+                "The grid's origin is so far out that its cells cannot be told apart. Check its origin and spacing.",
+                "origin",
+            )
 
     @property
     def array_shape(self) -> tuple[int, int, int]:
@@ -81,6 +91,10 @@ class Grid:
     def centres(self, cells: ArrayLike) -> Array:
         """The world positions of the centres of cells (i, j, k)."""
         return np.array(self.origin) + (np.asarray(cells) + 0.5) * self.spacing
+
+    def centres_along(self, axis: int) -> Array:
+        """The coordinate of each column, row or layer. `axis` is 0 for x."""
+        return self.origin[axis] + (np.arange(self.shape[axis]) + 0.5) * self.spacing[axis]
 
     def flat_indices(self, cells: ArrayLike) -> Array:
         """Where cells (i, j, k) lie in a flattened array."""

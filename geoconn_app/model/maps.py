@@ -75,7 +75,7 @@ def ensemble_maps(ensemble: Ensemble, codes: Iterable[int] = ()) -> dict[str, Ca
 
     The variance is that of `codes`, by default the permeable facies.
     """
-    permeable = tuple(codes) or ensemble.permeable or ensemble.legend.usual_permeable
+    permeable = tuple(codes) or ensemble.usual_permeable
     shares = {f"E-type {facies.name}": partial(etype, ensemble, [facies.code]) for facies in ensemble.legend}
     if len(shares) < len(ensemble.legend):
         shares = {f"E-type {code}": partial(etype, ensemble, [code]) for code in ensemble.legend.codes}

@@ -39,7 +39,7 @@ def values_on(grid: Grid, data: Image | PointSet, option: str) -> list[Array]:
 
 
 def _places_along(axis: int, source: Grid, grid: Grid) -> Array:
-    centres = grid.origin[axis] + (np.arange(grid.shape[axis]) + 0.5) * grid.spacing[axis]
+    centres = grid.centres_along(axis)
     return np.floor((centres - source.origin[axis]) / source.spacing[axis]).astype(np.int64)
 
 

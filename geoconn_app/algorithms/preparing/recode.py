@@ -16,6 +16,7 @@ from geoconn_app.engine.progress import Progress
 from geoconn_app.model.datasets import Dataset, Image, PointSet
 from geoconn_app.model.facies import Facies, Legend
 from geoconn_app.model.properties import Property
+from geoconn_app.model.well_logs import as_intervals, has_intervals
 
 _RULE = re.compile(r"(-?\d{1,15}(?:\s*,\s*-?\d{1,15})*)\s*=\s*(-?\d{1,15}|none)\b[\s,;]*")
 
@@ -60,13 +61,19 @@ def _new_legend(legend: Legend, codes: list[int | None]) -> Legend:
     return Legend(tuple(map(merged, sorted({code for code in codes if code is not None}))))
 
 
+def _same_places(points: PointSet) -> PointSet:
+    if has_intervals(points):
+        return as_intervals(PointSet(points.positions[::2]), points.positions[1::2, 2])
+    return PointSet(points.positions)
+
+
 def _compute(parameters: RecodeParameters, progress: Progress) -> Dataset:
     source = parameters.input
     facies, old = source.only_property().as_facies()
     codes, table = _new_codes(parameters, old), np.full(UNKNOWN + 1, UNKNOWN, np.uint8)
     legend = _new_legend(old, codes)
     table[: len(codes)] = [UNKNOWN if code is None else legend.codes.index(code) for code in codes]
-    result = Image(source.grid) if isinstance(source, Image) else PointSet(source.positions)
+    result = Image(source.grid) if isinstance(source, Image) else _same_places(source)
     result.name, result.properties = f"{source.name}, recoded", [Property("facies", table[facies], "facies", legend)]
     return result
 

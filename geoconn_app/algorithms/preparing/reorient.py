@@ -28,7 +28,7 @@ def _compute(parameters: ReorientParameters, progress: Progress) -> Image:
     one, other = (AXES.index(axis) for axis in parameters.swap or "xx")
     order[one], order[other] = other, one
     grid = Grid([image.grid.shape[a] for a in order], image.grid.origin, [image.grid.spacing[a] for a in order])
-    flipped = tuple(np.flatnonzero([parameters.flip_z, parameters.flip_y, parameters.flip_x]))
+    flipped = tuple(np.flatnonzero([parameters.flip_z, parameters.flip_y, parameters.flip_x]).tolist())
     turned = [
         replace(each, data=np.flip(each.data.swapaxes(2 - one, 2 - other), flipped).copy()) for each in image.properties
     ]

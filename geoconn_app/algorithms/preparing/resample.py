@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from geoconn_app.core.arrays import UNKNOWN, Array, Tick, part_of
+from geoconn_app.core.arrays import UNKNOWN, Array, Tick, nth_part
 from geoconn_app.engine.contract import Analysis, Preview
 from geoconn_app.engine.inputs import GridSize, WholeImage
 from geoconn_app.engine.options import Parameters, option
@@ -65,7 +65,7 @@ def _compute(parameters: ResampleParameters, progress: Progress) -> Image:
     image, grid = parameters.input, _new_grid(parameters)
     centres, properties = np.ix_(*map(_centres, image.grid.array_shape, grid.array_shape)), []
     for number, each in enumerate(image.properties):
-        tick = part_of(progress.tick, number / len(image.properties), (number + 1) / len(image.properties))
+        tick = nth_part(progress.tick, number, len(image.properties))
         tick(0)
         averaged = parameters.average and each.scale != "labels"
         properties.append(

@@ -4,7 +4,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from geoconn_app.core.arrays import Array
 from geoconn_app.core.ellipsoid import Ellipsoid
@@ -87,6 +86,8 @@ def _predictor(steps_in_range: float, periodic: bool) -> Predictor:
 
 def _swing(deviation: float) -> float:
     """The factor for which WIDEST_SWING · tanh(factor · a normal score) has this standard deviation."""
+    from scipy.optimize import brentq
+
     scores, weights = np.polynomial.hermite_e.hermegauss(48)
 
     def excess(factor: float) -> float:

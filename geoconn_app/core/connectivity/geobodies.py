@@ -1,5 +1,7 @@
 """Geobodies: sets of permeable cells that are connected through their faces."""
 
+from typing import Any
+
 import numpy as np
 from scipy import ndimage
 
@@ -16,6 +18,14 @@ def label_geobodies(permeable: Array) -> Array:
 def geobody_sizes(labels: Array) -> Array:
     """The number of cells in geobody 1, 2, …"""
     return np.bincount(labels.ravel())[1:]
+
+
+def connected_to(labels: Array, place: Any) -> Array:
+    """Whether each cell shares a geobody with one of `labels[place]`."""
+    touched = np.zeros(labels.max() + 1, bool)
+    touched[labels[place]] = True
+    touched[0] = False
+    return touched[labels]
 
 
 def rank_by_size(labels: Array) -> Array:

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from geoconn_app.core.arrays import Array, Tick
 from geoconn_app.core.errors import GeoConnError
@@ -26,6 +25,8 @@ def factors_are_quick(shape: tuple[int, ...]) -> bool:
 
 def factored(matrix: Any) -> Callable[[Array], Array]:
     """A solver for an M-matrix. Without pivoting, a right side that is nowhere negative gives such a solution."""
+    from scipy.sparse.linalg import splu
+
     factors = splu(sparse.csc_array(matrix), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     solve: Callable[[Array], Array] = factors.solve
     return solve

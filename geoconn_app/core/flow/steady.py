@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from geoconn_app.core.arrays import Array, Tick, no_tick
-from geoconn_app.core.connectivity.geobodies import label_geobodies
+from geoconn_app.core.connectivity.geobodies import connected_to, label_geobodies
 from geoconn_app.core.flow.solvers import factored, factors_are_quick, multigrid
 
 LOWER, UPPER = slice(None, -1), slice(1, None)
@@ -84,7 +84,7 @@ def steady_flow(
     """Flow towards higher indices along `axis`, unless `backward`. Cells of 0 or NaN carry none."""
     labels = label_geobodies(permeability > 0)
     inlet, outlet = (along(axis, end) for end in ((-1, 0) if backward else (0, -1)))
-    fed, drained = _touching(labels, inlet), _touching(labels, outlet)
+    fed, drained = connected_to(labels, inlet), connected_to(labels, outlet)
     heads, flowing = np.where(fed, 1.0, np.where(drained, 0.0, np.nan)), fed & drained
     permeability = np.where(flowing, permeability, 0).astype(np.float64)
     flow = Flow(heads, permeability, spacing, axis, backward)
@@ -112,13 +112,6 @@ def _correct_heads(flow: Flow, flowing: Array, outlet: tuple[Any, ...], tick: Ti
         flow.heads[flowing] += solve(gains) if direct else solve(gains, outflow)
         if flow.imbalance < _BALANCED:
             return
-
-
-def _touching(labels: Array, face: tuple[Any, ...]) -> Array:
-    touches = np.zeros(labels.max() + 1, bool)
-    touches[labels[face]] = True
-    touches[0] = False
-    return touches[labels]
 
 
 def _on_face(permeability: Array, spacing: tuple[float, ...], axis: int, face: tuple[Any, ...]) -> Array:

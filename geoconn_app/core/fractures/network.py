@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoconn_app.core.arrays import Array, Tick, part_of
+from geoconn_app.core.arrays import Array, Tick, nth_part, part_of
 from geoconn_app.core.ellipsoid import Ellipsoid
 from geoconn_app.core.fractures.clusters import Traces, clipped, lengths_of, traces_on_map
 from geoconn_app.core.fractures.directions import empty_neighbourhood
@@ -75,7 +75,7 @@ class Network:
         owners = rng.choice(len(self.sets), len(data), p=densities / densities.sum())
         parts = len(self.sets) + 1
         for number in range(len(self.sets)):
-            part = part_of(tick, number / parts, (number + 1) / parts)
+            part = nth_part(tick, number, parts)
             segments = self._grow_set(segments, number, ground, data[owners == number], rng, part)
         return traces_on_map(segments, *self.sides, known_count, part_of(tick, 1 - 1 / parts, 1)), ground.cut
 

@@ -8,7 +8,6 @@ from scipy import special
 
 from geoconn_app.core.arrays import Array
 
-LAWS = ("lognormal", "exponential", "power-law")
 #: The longest trace of a power law over its shortest. Without a limit, usual exponents give no mean.
 _POWER_SPAN = 100.0
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, proportions
+from geoconn_app.core.arrays import Array, FaciesArray, facies_changes, proportions
 
 #: The coarsest nodes lie this share of a correlation length apart. Further apart, they step over
 #: channels, which then break; closer, their template no longer spans from one body to the next.
@@ -49,8 +49,6 @@ def correlation_lengths(image: FaciesArray, facies_count: int) -> Array:
     sill = 1 - (proportions(sample, facies_count) ** 2).sum()
     lengths = np.empty(3)
     for axis in range(3):
-        along = np.moveaxis(sample, axis, 0)
-        pairs = (along[1:] != UNKNOWN) & (along[:-1] != UNKNOWN)
-        changes = np.count_nonzero((along[1:] != along[:-1]) & pairs)
-        lengths[axis] = np.clip(sill * np.count_nonzero(pairs) / max(changes, 1), 1, image.shape[axis])
+        changes, pairs = facies_changes(sample, axis)
+        lengths[axis] = np.clip(sill * pairs / max(changes, 1), 1, image.shape[axis])
     return lengths

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, no_tick, part_of
+from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, no_tick, nth_part, part_of
 from geoconn_app.core.mps import lattice as lattices
 from geoconn_app.core.mps.index import Index
 from geoconn_app.core.mps.lattice import Layout
@@ -57,7 +57,7 @@ class Snesim:
             visits = lattices.random_path(layout, lattice, self.active, noise.ravel())
             if self.grow_outward and level == 0:
                 visits = lattices.outward(lattice, visits)
-            share = part_of(tick, level / len(self.layouts), (level + 1) / len(self.layouts))
+            share = nth_part(tick, level, len(self.layouts))
             sweep, finest = self._sweep(level, lattice, steering, tally), level == len(self.layouts) - 1
             # Channels break on the coarse levels; the finest only smooths their edges, at most of the cost.
             repairs = self.repair_passes if len(visits) and (max(layout.step) > 1 or len(self.layouts) == 1) else 0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, part_of
+from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, nth_part
 from geoconn_app.core.channels.ribbons import Box
 from geoconn_app.core.objects.bodies import Channel, Lens
 
@@ -29,7 +29,7 @@ def draw_bodies(
     facies, data = np.zeros(hard.size, np.uint8), hard.ravel()
     for number, family in enumerate(families):
         placing = _Placing(family, box, facies, data, rng)
-        share = part_of(tick, number / len(families), (number + 1) / len(families))
+        share = nth_part(tick, number, len(families))
         placing.cover_data(share)
         placing.reach_proportion(share)
     # Where no whole body fits between close data, the data cells alone are set.

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, facies_counts, no_tick, part_of
+from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, facies_counts, no_tick, nth_part, part_of
 from geoconn_app.core.parallel import spans
 from geoconn_app.core.reconstruction.blocks import Blocks, Section, lay_out_blocks
 from geoconn_app.core.reconstruction.pooling import Rules, work_for
@@ -117,7 +117,7 @@ def reconstruction(
         step, left = 2 ** (settings.levels - 1 - number), 1 - number / max(settings.levels - 1, 1)
         radius = 1 + left * (settings.radius - 1)
         offsets = template(max(round(min(radius, max(shape)) / step), 2 if settings.passes else 1))
-        share = part_of(tick, number / settings.levels, (number + 1) / settings.levels)
+        share = nth_part(tick, number, settings.levels)
         rules = Rules(
             min(settings.neighbours, len(offsets) - 1),
             left * settings.threshold,

@@ -5,13 +5,12 @@ places are shuffled once, so that any run of them is a random scan path.
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
 from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, facies_counts
+from geoconn_app.core.bits import popcount
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.core.kernels import hot_kernel, inlined, kernel
 from geoconn_app.core.reconstruction.blocks import Section, Window, smoothed_prior
@@ -36,11 +35,6 @@ class Event(NamedTuple):
     nodes: Array
     facies: Array
     within: Array
-
-
-@intrinsic
-def popcount(_: Any, word: Any) -> Any:
-    return types.int64(types.uint64), lambda context, builder, signature, values: builder.ctpop(values[0])
 
 
 def template(radius: int) -> Array:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray
+from geoconn_app.core.arrays import Array, FaciesArray, facies_changes
 from geoconn_app.core.reconstruction.blocks import Section
 
 _PROPORTION_GAIN, _TEXTURE_GAIN = 20, 6
@@ -38,12 +38,7 @@ def section_change_rates(sections: Sequence[Section], step: int) -> Array:
 
 
 def _changes(facies: FaciesArray, step: int) -> Array:
-    counts = []
-    for axis in range(3):
-        along = np.moveaxis(facies, axis, 0)
-        pairs = (along[step:] != UNKNOWN) & (along[:-step] != UNKNOWN)
-        counts.append((np.count_nonzero((along[step:] != along[:-step]) & pairs), np.count_nonzero(pairs)))
-    return np.array(counts)
+    return np.array([facies_changes(facies, axis, step) for axis in range(3)])
 
 
 def _rates(counts: Array) -> Array:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, facies_counts, part_of
+from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, facies_changes, facies_counts, nth_part
 from geoconn_app.core.kernels import hot_kernel, inlined
 from geoconn_app.core.mps.index import Index
 from geoconn_app.core.mps.library import indexes_for
@@ -49,7 +49,7 @@ class Blending(NamedTuple):
         numbers, works = np.pad(noise, _REACH).ravel(), [workspace_for(index) for index in self.indexes]
         counts = facies_counts(facies, len(self.targets)).astype(np.int64)
         for attempt in range(self.passes):
-            share = part_of(tick, attempt / self.passes, (attempt + 1) / self.passes)
+            share = nth_part(tick, attempt, self.passes)
             for number, cells in enumerate(_colours(free & _edges(padded))):
                 for start, stop in spans(len(cells), _CELLS_PER_SLICE):
                     share((number + start / len(cells)) / 7)
@@ -83,11 +83,7 @@ def learn_blending(
 
 def _roughness(images: FaciesArray) -> float:
     """The share of neighbours that differ along the rows of a stack, plus that along its columns."""
-    total = 0.0
-    for one, other in ((images[:, 1:], images[:, :-1]), (images[:, :, 1:], images[:, :, :-1])):
-        known = np.maximum(one, other) != UNKNOWN
-        total += np.count_nonzero((one != other) & known) / (np.count_nonzero(known) or 1)
-    return total
+    return sum(changes / (pairs or 1) for changes, pairs in (facies_changes(images, axis) for axis in (1, 2)))
 
 
 def _edges(padded: FaciesArray) -> Array:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, facies_counts, part_of
+from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, facies_counts, nth_part
 from geoconn_app.core.mps import lattice as lattices
 from geoconn_app.core.mps.defaults import suggest
 from geoconn_app.core.mps.index import Index
@@ -74,7 +74,7 @@ class Sequential:
         for turn, (axis, index) in enumerate(self.order):
             plane = slab(facies, axis, index)
             if gaps := np.count_nonzero(plane == UNKNOWN):
-                share = part_of(tick, turn / len(self.order), (turn + 1) / len(self.order))
+                share = nth_part(tick, turn, len(self.order))
                 numbers = slab(noise, axis, index).ravel()
                 plane[...] = self._draw(self.directions[axis], plane.copy(), numbers, tally, share)
                 if not (free := free - gaps):

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial import KDTree
 
 from geoconn_app.core.arrays import Array, Tick
 from geoconn_app.core.kernels import inlined, kernel
@@ -33,6 +32,8 @@ class DataLaw(NamedTuple):
 
 def data_law(informed: Array, shape: tuple[int, ...], covariances: Array, metric: Array, tick: Tick) -> DataLaw:
     """`informed` holds flat cells, and `covariances` is a table by lag that wraps round."""
+    from scipy.spatial import KDTree
+
     scattered = informed[np.argsort(_scrambled(informed))]
     cells = np.column_stack(np.unravel_index(scattered, shape))
     count = len(cells)

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, part_of
+from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, nth_part, part_of
 from geoconn_app.core.kernels import hot_kernel, inlined
-from geoconn_app.core.noise import draw_noise, make_visit, pick, visit_uniform, visited_cell
+from geoconn_app.core.noise import draw_noise, pick, visit_uniform, visited_cell
 from geoconn_app.core.twopoint.kriging import solve_kriging
 from geoconn_app.core.twopoint.order_relations import Corrections, correct, learn, no_corrections, variance_class
 from geoconn_app.core.twopoint.variograms import Variogram, covariance_table, mean_metric, reach
+from geoconn_app.core.twopoint.visits import random_path
 
 _MAX_SEARCH_CELLS = 2_000_000
 _STAGES = (0, 0.55, 0.8, 1)
@@ -66,9 +67,7 @@ class IndicatorSimulation(NamedTuple):
     def stages(self, hard: FaciesArray, noise: Array, tick: Tick) -> Iterator[FaciesArray]:
         """The same array three times, the last time complete."""
         facies = np.array(hard, np.uint8, order="C")
-        visits = np.empty(facies.size, np.uint64)
-        visits = visits[: _list_visits(facies.ravel(), noise.ravel(), visits)]
-        visits.sort()
+        visits = random_path(facies, noise.ravel())
         for start, stop in pairwise(_STAGES):
             part = visits[int(start * len(visits)) : int(stop * len(visits))]
             self.visit(facies, part, part_of(tick, start, stop))
@@ -103,7 +102,7 @@ def indicator_simulation(
         facies = np.full(box, UNKNOWN, np.uint8)
         cells = rng.choice(facies.size, min(facies.size, _PILOT_CELLS), replace=False).astype(np.uint64)
         visits = draw_noise(rng, cells.shape).astype(np.uint64) << np.uint64(32) | cells
-        step = part_of(tick, pilot / len(pilots), (pilot + 1) / len(pilots))
+        step = nth_part(tick, pilot, len(pilots))
         IndicatorSimulation(search, corrections, neighbours).visit(facies, visits, step, learning=True)
     return IndicatorSimulation(search_for(model, shape, part_of(tick, 1, 1)), corrections, neighbours)
 
@@ -133,15 +132,6 @@ class _Work(NamedTuple):
     weights: Array
     estimates: Array
     probabilities: Array
-
-
-@hot_kernel
-def _list_visits(facies: Array, noise: Array, visits: Array) -> int:
-    count = 0
-    for cell in range(len(facies)):
-        visits[count] = make_visit(noise[cell], cell)
-        count += facies[cell] == UNKNOWN
-    return count
 
 
 @hot_kernel

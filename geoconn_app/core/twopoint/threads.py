@@ -14,6 +14,7 @@ from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, part_of
 from geoconn_app.core.kernels import hot_kernel, inlined
 from geoconn_app.core.noise import make_visit, pick, visit_uniform, visited_cell
 from geoconn_app.core.twopoint.variograms import Variogram, covariance, reach, semivariances
+from geoconn_app.core.twopoint.visits import random_path
 
 _LONGEST_THREAD, _BATCH = 1000, 200_000
 #: Each use of a cell's random number has its own attempt, beyond those of a thread's steps.
@@ -72,9 +73,7 @@ class ThreadSimulation(NamedTuple):
             nodes = np.minimum((data + stride // 2) // stride, last) * stride
             nearest_first = np.argsort(semivariances(self.model, nodes - data), kind="stable")
             _spread_data(self.model, facies, numbers, data[nearest_first], nodes[nearest_first], _SPREAD + stride)
-        visits = np.empty(facies[::stride, ::stride, ::stride].size, np.uint64)
-        visits = visits[: _list_visits(facies, numbers, stride, visits)]
-        visits.sort()
+        visits = random_path(facies, numbers, stride)
         thread = np.empty((_LONGEST_THREAD, 3), np.int64)
         for start in range(0, len(visits), _BATCH):
             tick(start / len(visits))
@@ -140,18 +139,6 @@ def _spread_data(model: Variogram, facies: Array, numbers: Array, data: Array, n
         chance = covariance(model, float(k - data[row, 0]), float(j - data[row, 1]), float(i - data[row, 2]))
         if facies[k, j, i] == UNKNOWN and visit_uniform(make_visit(numbers[cell], cell), attempt) < chance:
             facies[k, j, i] = facies[data[row, 0], data[row, 1], data[row, 2]]
-
-
-@hot_kernel
-def _list_visits(facies: Array, numbers: Array, stride: int, visits: Array) -> int:
-    count = 0
-    for k in range(0, facies.shape[0], stride):
-        for j in range(0, facies.shape[1], stride):
-            for i in range(0, facies.shape[2], stride):
-                cell = _flat(facies, k, j, i)
-                visits[count] = make_visit(numbers[cell], cell)
-                count += facies[k, j, i] == UNKNOWN
-    return count
 
 
 @hot_kernel

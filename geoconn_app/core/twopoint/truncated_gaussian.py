@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy import special
-from scipy.sparse.linalg import LinearOperator, cg
 
 from geoconn_app.core.arrays import UNKNOWN, Array, FaciesArray, Tick, part_of
 from geoconn_app.core.twopoint.data_law import JITTER, DataLaw, data_law
@@ -53,6 +52,8 @@ class TruncatedGaussian:
 
     def _dual_weights(self, law: DataLaw, residuals: Array, tick: Tick) -> Array:
         """Kriging from all data at once: for many, by conjugate gradients with FFTs as the matrix."""
+        from scipy.sparse.linalg import LinearOperator, cg
+
         if law.inverse is not None:
             return law.inverse @ residuals
         cells, size = tuple(law.cells.T), law.factor.shape
