@@ -37,6 +37,8 @@ _LENIENCE = 0.04
 _FOCUS = 0.7
 #: The sides of the windows, as shares of the grid's.
 _WINDOW_SIDES = (0.1, 0.45)
+#: How many cells a window reaches from a bridge or a wall.
+_MENDING_REACH = (2, 12)
 
 
 class State(NamedTuple):
@@ -72,13 +74,15 @@ class Chain:
         if self.rng.random() > _FOCUS:
             return self.blind(state)
         centre = np.unravel_index(self.rng.choice(state.shortfall.trouble), self.hard.shape)
-        return self._simulate(self._redrawn(state.noise, np.array(centre)), state.hard)
+        # A neck is widened by the fine levels, and a large window would only break the connection.
+        half = np.full(3, self.rng.integers(*_MENDING_REACH)) if self.sturdy else self._half_sides()
+        return self._simulate(self._redrawn(state.noise, np.array(centre), half), state.hard)
 
     def blind(self, state: State) -> State:
         """A proposal whose window does not depend on the state, so that it keeps the distribution."""
         low, high = self._surroundings if self.rng.random() < 0.5 else (0, self.hard.shape)
         hard = self.conditions.with_points(self.hard, self.rng) if self.rng.random() < 0.1 else state.hard
-        return self._simulate(self._redrawn(state.noise, self.rng.uniform(low, high)), hard)
+        return self._simulate(self._redrawn(state.noise, self.rng.uniform(low, high), self._half_sides()), hard)
 
     def wander(self, state: State, ceiling: float) -> State:
         proposal = self.blind(state)
@@ -98,9 +102,11 @@ class Chain:
         cells = np.array(np.unravel_index(np.concatenate(corners), self.hard.shape))
         return cells.min(axis=1), cells.max(axis=1) + 1
 
-    def _redrawn(self, noise: Array, centre: Array) -> Array:
+    def _half_sides(self) -> Array:
         share = np.exp(self.rng.uniform(*np.log(_WINDOW_SIDES)))
-        half = np.ceil(share * np.array(self.hard.shape) / 2).astype(int)
+        return np.ceil(share * np.array(self.hard.shape) / 2).astype(int)
+
+    def _redrawn(self, noise: Array, centre: Array, half: Array) -> Array:
         # Noise beyond the grid's far side acts on its near side too.
         wraps = np.greater(noise.shape, self.hard.shape)
         spans = list(map(np.arange, centre.astype(int) - half, centre.astype(int) + half + 1))
