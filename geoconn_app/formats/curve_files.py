@@ -103,7 +103,7 @@ def curves_of_table(table: Table, owner: int, positions: Array) -> CurveSet | No
     if len(set(names)) < len(starts) - 1 or np.diff(starts).min() < 2:
         return None
     columns = {name.lower(): column for column, name in enumerate(table.names)}
-    values = {
+    values: dict[str, Array] = {
         name: np.array([table.number(line, columns[name]) for line in table.rows])
         for name in ("width", "curvature", "set")
         if name in columns and table.holds_numbers(columns[name])

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import h5py
@@ -81,7 +81,7 @@ def read_item(group: h5py.Group, source: SharedFile, tick: Tick) -> Item:
 
 def _provenance(record: Record) -> Provenance:
     uses = {name: [Use(*each) for each in own] for name, own in record.get("uses", {}).items()}
-    return Provenance(**record | {"uses": uses})
+    return replace(Provenance(**record), uses=uses)
 
 
 def _write_array(group: h5py.Group, name: str, values: Array, tick: Tick) -> None:

@@ -1,6 +1,6 @@
 """An item's charts and tables as JSON values, for the project file."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -33,7 +33,7 @@ def _series_record(series: Series) -> Record:
 
 def _series(record: Record) -> Series:
     arrays: Record = {name: np.array(record[name], np.float64) for name in _ARRAYS if record[name] is not None}
-    return Series(**record | arrays | {"targets": tuple(Target(*each) for each in record["targets"])})
+    return replace(Series(**record | arrays), targets=tuple(Target(*each) for each in record["targets"]))
 
 
 def _table(record: Record) -> Table:

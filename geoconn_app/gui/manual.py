@@ -1,6 +1,7 @@
 """The manual in a window of its own, read from the files that come with GeoConn."""
 
 import re
+from itertools import product
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
@@ -100,7 +101,7 @@ def _rule(table: QTextTable) -> None:
     style.setBorder(0)
     style.setTopMargin(6)
     table.setFormat(style)
-    for cell in (table.cellAt(row, column) for row in range(table.rows()) for column in range(table.columns())):
+    for cell in (table.cellAt(*place) for place in product(range(table.rows()), range(table.columns()))):
         lined = cell.format().toTableCellFormat()
         lined.setBottomBorder(1)
         lined.setBottomBorderStyle(style.BorderStyle.BorderStyle_Solid)

@@ -34,6 +34,7 @@ def run_and_step(user, cells, count):
 
 
 def save_and_reopen(user, open_window, path, ensemble):
+    shown = user.view.stepper.slider.value()
     user.will_name(path.with_suffix(""))
     user.use_tool(user.window.menus.save)
     assert user.window.close()
@@ -41,7 +42,7 @@ def save_and_reopen(user, open_window, path, ensemble):
     again.click(again.window.start_page.recent_buttons[0])
     assert again.window.workspace.path == path
     assert np.array_equal(again.items(Ensemble)[0].values, ensemble.values)
-    assert np.array_equal(again.scene.values.data, ensemble.realizations[0].facies)
+    assert np.array_equal(again.scene.values.data, ensemble.realizations[shown].facies)
     assert again.window.points.groups[0].spelling == ensemble.groups[0].spelling
     assert again.window.algorithms.run_button.isEnabled()
     assert not again.window.isWindowModified()
