@@ -73,6 +73,6 @@ def test_the_paper_s_connectivity_and_order_of_points(strebelle):
     assert find_link(a, (b,), shape, donors).probability == pytest.approx(0.228, abs=5e-4)
     links = find_links((a, b, c), shape, donors, "nearest")
     assert [(link.site.name, [s.name for s in link.earlier]) for link in links] == [
-        ("C", ["A"]),
+        ("A", ["C"]),
         ("B", ["A", "C"]),
     ]

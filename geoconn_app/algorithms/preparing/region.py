@@ -23,7 +23,11 @@ class RegionParameters(Placement):
     )
     end: Point | None = option(None, title="Other corner", help="A point in the opposite one.", blank="The last cell")
     polygon: Numbers | None = option(
-        None, title="Polygon", help="An outline in plan, as x,y x,y x,y …", unit="world units", blank="None"
+        None,
+        title="Polygon",
+        help="The corners of an outline in plan, as x,y x,y x,y.",
+        unit="world units",
+        blank="None",
     )
     outside: bool = option(False, title="Outside", help="Take the rest of the grid instead.")
 
