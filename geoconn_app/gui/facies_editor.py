@@ -100,6 +100,7 @@ class FaciesEditor(QDialog):
     def _table(self) -> QWidget:
         table = QGridLayout()
         table.setContentsMargins(0, 0, 0, 0)
+        table.setSpacing(6)
         for place, title in enumerate(("Code", "Name", "Colour")):
             table.addWidget(Text(title, "muted"), 0, place)
         for line, each in enumerate(self.rows, 1):

@@ -31,9 +31,9 @@ class PictureDialog(QDialog):
             if zoom == 1 or width * height * zoom**2 <= _MOST_PIXELS:
                 self.zoom.addItem(f"{int(width * zoom):,} pixels wide ({zoom} × the view)", zoom)
         self.zoom.setCurrentIndex(0 if animated else min(3, self.zoom.count() - 1))
-        self.first, self.last = (QSpinBox(self, minimum=1, maximum=max(count, 1), visible=animated) for _ in range(2))
+        self.first, self.last = (QSpinBox(minimum=1, maximum=max(count, 1)) for _ in range(2))
         self.last.setValue(min(count, 100))
-        self.pace = QSpinBox(self, minimum=1, maximum=25, value=3, suffix=" a second", visible=animated)
+        self.pace = QSpinBox(minimum=1, maximum=25, value=3, suffix=" a second")
         self.note = Text(wrap=True)
         self._lay_out()
         for signal in (self.zoom.currentIndexChanged, self.first.valueChanged, self.last.valueChanged):

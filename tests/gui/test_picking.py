@@ -39,8 +39,10 @@ def cells_on_screen(user, count):
         red, green, blue, _ = picture.pixelColor(int(x * scale), int(y * scale)).getRgb()
         if len(around) == 1 and around != {picture.pixel(0, 0)} and blue > 100 * min(SHADES):
             found.append((QPoint(x, y), round(15 * red / blue) + 15 * round(15 * green / blue)))
-    assert len(found) >= count
-    return found[:count]
+        if len(found) == count:
+            break
+    assert len(found) == count
+    return found
 
 
 @pytest.mark.parametrize(

@@ -83,7 +83,7 @@ class ViewArea(QWidget):
             self._close(other)
         self._set_comparing(False)
         panel.stepper.gallery.setChecked(False)
-        beside = self.add_view(self._lines.index(panel.parent()))
+        beside = self.add_view(int(panel.parent() is self._lines[1]))
         beside.display(subject)
         beside.apply({name: value for name, value in panel.settings().items() if name in ("mode", "side")})
         self._links.share_exaggeration(panel)
@@ -162,6 +162,7 @@ class ViewArea(QWidget):
 
     def _close(self, panel: ViewPanel) -> None:
         self.panels.remove(panel)
+        self._links.release(panel)
         self.activate(self.panels[-1] if panel is self.active else self.active)
         panel.shut_down()
         panel.hide()

@@ -52,7 +52,7 @@ def _margins(grid: Grid, square_on: bool, with_axes: bool) -> Array:
     if not with_axes:
         return np.array([(6, 4), (6, 4)])
     if not square_on:
-        return np.array([(72, 30), (56, 46)])
+        return np.array([(84, 30), (48, 46)])
     up = 1 if grid.flat_axis == 2 else 2
     digits = max(len(f"{end[up]:.0f}") for end in (grid.origin, grid.far_corner))
     return np.array([(32 + 8 * max(digits, 3), 10), (16, 40)] if grid.flat_axis is not None else [(100, 46), (30, 56)])

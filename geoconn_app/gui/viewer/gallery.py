@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QImage, QKeyEvent, QPixmap
+from PySide6.QtGui import QColor, QIcon, QImage, QKeyEvent, QPixmap
 from PySide6.QtWidgets import QComboBox, QFrame, QListView, QWidget
 
 from geoconn_app.engine.progress import Progress
@@ -43,9 +43,13 @@ class _Cards(QAbstractListModel):
         place = self.places[index.row()]
         if role == Qt.ItemDataRole.DisplayRole:
             return f"{place + 1}  ·  {note}" if (note := self.notes.get(place)) else str(place + 1)
-        if role == Qt.ItemDataRole.DecorationRole and place not in self.pictures:
+        if role != Qt.ItemDataRole.DecorationRole:
+            return None
+        if place not in self.pictures:
             self.wanting.emit()
-        return self.pictures.get(place, self.blank) if role == Qt.ItemDataRole.DecorationRole else None
+        icon = QIcon(picture := QPixmap.fromImage(self.pictures[place]) if place in self.pictures else self.blank)
+        icon.addPixmap(picture, QIcon.Mode.Selected)  # Qt would tint it, and facies are told by their colours.
+        return icon
 
     def arrange(self, places: list[int]) -> None:
         """More rows are added without a reset, which would scroll the list."""
@@ -181,7 +185,7 @@ class Gallery(QWidget):
         self.cards.blank = QPixmap(size)
         self.cards.blank.fill(QColor(theme.current().window))
         self.list.setIconSize(size)
-        self.list.setGridSize(QSize(max(size.width(), 110) + 16, size.height() + self.fontMetrics().height() + 16))
+        self.list.setGridSize(QSize(max(size.width(), 110) + 16, size.height() + self.fontMetrics().height() + 20))
         self.cards.arrange([])
 
     def _arrange(self) -> None:

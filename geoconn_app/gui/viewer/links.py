@@ -47,6 +47,11 @@ class Links(QObject):
             alike = source.dress.stretch_of(own) * _cell_relief(own) / _cell_relief(grid)
             panel.restyle(exaggeration=source.dress.exaggeration if own == grid else alike)
 
+    def release(self, closing: ViewPanel) -> None:
+        """Views that kept to the scale of a fitted one are fitted themselves when it goes."""
+        for panel in self._followers(closing) if closing.canvas.framed else ():
+            panel.canvas.frame_grid()
+
     def _followers(self, source: ViewPanel) -> list[ViewPanel]:
         others = [panel for panel in self._panels if panel is not source] if self.on else []
         return [panel for panel in others if self._go_together(source.subject, panel.subject)]
@@ -79,7 +84,7 @@ def _carry(source: ViewPanel, panel: ViewPanel) -> None:
     own, scene, camera = source.canvas.scene, panel.canvas.scene, source.canvas.camera
     if own is None or scene is None or camera is None:
         return
-    taller = 1.0 if own.subject.grid == scene.subject.grid else panel.canvas.height() / source.canvas.height()
+    taller = panel.canvas.height() / source.canvas.height()
     panel.canvas.look_from(camera.carried(own.subject.grid, scene.subject.grid, scene.stretch, taller))
 
 

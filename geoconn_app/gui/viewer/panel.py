@@ -107,7 +107,7 @@ class ViewPanel(QWidget):
         codes = self.subject.legend.codes if self.subject and self.subject.legend else ()
         self.dress = Style.of(settings)
         setters: dict[str, Any] = {
-            "mode": lambda mode: self._offers(mode) and self.choose_mode(mode),
+            "mode": lambda mode: self.choose_mode(mode if self._offers(mode) else self._mode),
             "facies": lambda chosen: setattr(self, "_facies", tuple(code for code in codes if code in chosen)),
             "slices": lambda slices: self.slices.place(slices, settings.get("more_slices", ())),
             "realization": self.stepper.slider.setValue,
@@ -161,6 +161,7 @@ class ViewPanel(QWidget):
 
     def choose_mode(self, mode: Mode) -> None:
         self._mode = mode
+        self.stepper.gallery.setChecked(False)
         self.refresh()
 
     def refresh(self) -> None:
@@ -299,18 +300,24 @@ class ViewPanel(QWidget):
         self._pages.setCurrentWidget(self.gallery if browsing else self.canvas)
         self.gallery.present(subject if browsing else None, self._facies, self.dress)
         self.key.setVisible(subject is not None)
+        shown = tuple(code for code in self.key.boxes if code not in self.dress.hidden)
+        self.key.check(self._facies if self._key_chooses_bodies() else shown)
         self.slices.setVisible(volume and self._mode == "slices" and not self._compact and not browsing)
-        self.others.setVisible(volume and self._mode == "geobodies" and self._holds_points())
+        self.others.setVisible(volume and self._mode == "geobodies" and self._holds_points() and not browsing)
         self._cutoff_row.setVisible(subject is not None and self._mode == "bodies" and subject.legend is None)
-        self.paths.setVisible(ensemble is not None and bool(ensemble.groups))
+        self.paths.setVisible(ensemble is not None and bool(ensemble.groups) and not browsing)
         self.stepper.setVisible(ensemble is not None)
         if ensemble is not None:
             self.stepper.set_count(len(ensemble))
         else:
             self.stepper.play.setChecked(False)
 
+    def _key_chooses_bodies(self) -> bool:
+        """The gallery shows volumes as bodies, whatever the mode."""
+        return self._mode in ("bodies", "geobodies") or (self.stepper.gallery.isChecked() and self._offers("bodies"))
+
     def _choose_facies(self, codes: tuple[int, ...]) -> None:
-        if self._mode in ("bodies", "geobodies"):
+        if self._key_chooses_bodies():
             self._facies = codes
             self.refresh()
         else:
@@ -342,8 +349,6 @@ class ViewPanel(QWidget):
             return
         self.canvas.draw(scene)
         self.key.describe(scene)
-        shown = tuple(code for code in self.key.boxes if code not in self.dress.hidden)
-        self.key.check(self._facies if self._mode in ("bodies", "geobodies") else shown)
         self._show_controls()
         if isinstance(ramp := scene.colours, Ramp):
             self._cutoff_caption.setText(f"Cells above {ramp.value_at(scene.look.cutoff):.3g}")

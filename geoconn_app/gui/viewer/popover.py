@@ -29,13 +29,14 @@ class _Span(QWidget):
 
     def __init__(self, axis: str, count: int) -> None:
         super().__init__()
-        self.first, self.last = (QSpinBox(minimum=1, maximum=count, keyboardTracking=False) for _ in range(2))
+        self.first, self.last = (QSpinBox(minimum=1, maximum=count) for _ in range(2))
         self._bar = QRangeSlider(Qt.Orientation.Horizontal)
         self._bar.setRange(0, count)
         self._bar.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._bar.valueChanged.connect(self._take)
         for box, name in ((self.first, "First"), (self.last, "Last")):
             box.setAccessibleName(f"{name} cell along {axis}")
+            box.setKeyboardTracking(False)
             box.setFixedWidth(60)
         self.first.valueChanged.connect(lambda first: self._take((first - 1, max(first, self.last.value()))))
         self.last.valueChanged.connect(lambda last: self._take((min(last, self.first.value()) - 1, last)))
@@ -91,7 +92,8 @@ class Popover(QFrame):
         self.focusNextChild()
 
     def _add_exaggeration(self) -> None:
-        self.exaggeration = QDoubleSpinBox(prefix="× ", decimals=2, keyboardTracking=False)
+        self.exaggeration = QDoubleSpinBox(prefix="× ", decimals=2)
+        self.exaggeration.setKeyboardTracking(False)
         self.exaggeration.setRange(LEAST_EXAGGERATION, MOST_EXAGGERATION)
         self.exaggeration.setAccessibleName("Vertical exaggeration")
         self.automatic = QCheckBox("Auto")

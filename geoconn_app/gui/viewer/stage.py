@@ -40,7 +40,8 @@ class Stage(QVTKRenderWindowInteractor):
         if picture is not None or self._has_backdrop:
             self.GetRenderWindow().MakeCurrent()
             self._has_backdrop = picture is not None
-            self._renderer.SetBackgroundTexture(None if picture is None else texture_of(pixels_of(picture)[::-1]))
+            if picture is not None:
+                self._renderer.SetBackgroundTexture(texture_of(pixels_of(picture)[::-1]))
             self._renderer.SetTexturedBackground(self._has_backdrop)
 
     def aim(self, camera: Camera, tiles: int = 1, column: int = 0, row: int = 0) -> None:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QImage
 
 from geoconn_app.core.arrays import FaciesArray, no_tick
@@ -45,11 +45,8 @@ class Thumbnailer:
 
     def __call__(self, facies: FaciesArray) -> QImage:
         picture = self._volume(facies) if self.grid.flat_axis is None else self._map(facies, self.grid.flat_axis)
-        picture = picture.scaled(
-            *(round(side * self.scale) for side in self.size),
-            Qt.AspectRatioMode.IgnoreAspectRatio,
-            Qt.TransformationMode.SmoothTransformation,
-        )
+        size = QSize(*self.size) * self.scale
+        picture = picture.scaled(size, Qt.AspectRatioMode.IgnoreAspectRatio, Qt.TransformationMode.SmoothTransformation)
         picture.setDevicePixelRatio(self.scale)
         return picture
 

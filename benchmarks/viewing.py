@@ -1,0 +1,124 @@
+"""How long a view of 10 million cells takes to answer, and how long it holds the event loop up.
+
+xvfb-run -a -s "-screen 0 1600x1000x24" .venv/bin/python -m benchmarks.viewing
+"""
+
+import statistics
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPoint, QSettings, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+from scipy import ndimage
+
+from benchmarks.measuring import print_table, processor_timed
+from geoconn_app.core.arrays import UNKNOWN
+from geoconn_app.engine.warmup import Warmup
+from geoconn_app.formats.spool import scratch_file
+from geoconn_app.gui.application import create_application
+from geoconn_app.gui.main_window import MainWindow
+from geoconn_app.gui.viewer.shooting import Order, Shoot, Shot
+from geoconn_app.model.datasets import Image
+from geoconn_app.model.ensemble import Ensemble, Realization
+from geoconn_app.model.facies import Legend
+from geoconn_app.model.grid import Grid
+from geoconn_app.model.packed import Packed, SharedFile, stream_of
+from geoconn_app.model.properties import Property
+
+GRID = Grid((400, 250, 100), (512_000, 6_230_000, -1300), (10, 10, 1))
+REPEATS = 5
+
+
+def ensemble_on_disk(count: int = 2000, distinct: int = 6) -> Ensemble:
+    """Lenses of sand in 30 % of the cells. A few volumes repeat, but each realization is read anew."""
+    coarse = np.random.default_rng(1).standard_normal((26, 26, 17)).astype(np.float32)
+    field = ndimage.zoom(coarse, np.divide(GRID.array_shape, coarse.shape), order=1)
+    sand = (field > np.quantile(field[::5, ::5, ::5], 0.7)).astype(np.uint8)
+    source, stored = SharedFile(scratch_file(), "scratch"), []
+    for number in range(distinct):
+        stream = stream_of(np.roll(sand, 37 * number, axis=1))
+        stored.append(Packed(source, source.file.tell(), source.file.write(stream), GRID.array_shape))
+    realizations = [Realization(stored[number % distinct], number=number) for number in range(count)]
+    return Ensemble(GRID, Legend.of_codes([0, 1], ["Shale", "Sand"]), realizations, name="Lenses")
+
+
+def answer(window: MainWindow, act: Callable[[], Any]) -> tuple[float, float, float]:
+    """Seconds until the picture is on the screen, the processor's seconds, and the longest turn of the event loop."""
+    began, used, longest = time.perf_counter(), time.process_time(), 0.0
+    last, _ = began, act()
+    while True:
+        busy = window.busy
+        QApplication.processEvents()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        longest, last = max(longest, time.perf_counter() - last), time.perf_counter()
+        if not busy and not window.busy:
+            return last - began, time.process_time() - used, longest
+        time.sleep(0.002)
+
+
+def steps(window: MainWindow, ensemble: Ensemble, folder: Path) -> Iterator[tuple[str, Callable[[], Any], int]]:
+    view = window.views.active
+
+    def move_slice() -> None:
+        view.slices.sliders[0].setValue(view.slices.sliders[0].value() + 7)
+
+    def turn() -> None:
+        QTest.mousePress(view.canvas, Qt.MouseButton.LeftButton, pos=QPoint(200, 200))
+        QTest.mouseMove(view.canvas, QPoint(215, 202))
+        QTest.mouseRelease(view.canvas, Qt.MouseButton.LeftButton, pos=QPoint(215, 202))
+
+    def export() -> None:
+        shot = Shot(view.canvas.scene, view.canvas.camera, view.canvas.pixels)
+        Shoot(window.views.commands, shot, Order(folder / "view.png", 4)).start(window.jobs)
+
+    yield "Open the ensemble", lambda: (window.workspace.project.add(ensemble), window.show_item(ensemble)), 1
+    for mode in ("faces", "slices", "bodies", "geobodies"):
+        answer(window, lambda mode=mode: view.choose_mode(mode))
+        yield f"{mode.title()}: next realization", view.stepper.forward.click, REPEATS
+        if mode == "slices":
+            yield "Slices: move one", move_slice, REPEATS
+    yield "Geobodies: turn, until sharp", turn, REPEATS
+    yield "Export at 4 × the view", export, 1
+    yield "Open the gallery of 2,000", view.stepper.gallery.click, 1
+    mean = Ensemble(GRID, ensemble.legend, ensemble.realizations[:3], name="Three")
+    window.workspace.project.add(mean)
+    answer(window, lambda: window.show_item(mean, "E-type Sand"))
+    yield "E-type: move a slice", move_slice, REPEATS
+    cells = ensemble.realizations[0].facies.copy()
+    cells[:, :40, :90] = UNKNOWN
+    gapped = Image(GRID, name="Gaps", properties=[Property("facies", cells, "facies", ensemble.legend)])
+    yield "Open a volume with gaps", lambda: (window.workspace.project.add(gapped), window.show_item(gapped)), 1
+    answer(window, lambda: view.choose_mode("bodies"))
+    for rows in range(100, 0, -5):
+        answer(window, lambda rows=rows: view.restyle(clip=((100, 220), (100, 100 + rows), (0, 100))))
+        if not view.canvas.scene.cast:
+            break
+    yield "The largest meshed bodies: fade", lambda: view.restyle(opacities=((1, view.dress.opacity_of(1) * 0.9),)), 3
+
+
+def main() -> None:
+    create_application()
+    ensemble = ensemble_on_disk()
+    reading = min(processor_timed(lambda: ensemble.realizations[0].facies)[1] for _ in range(3))
+    with tempfile.TemporaryDirectory() as folder:
+        window = MainWindow(QSettings(f"{folder}/window.ini", QSettings.Format.IniFormat), Warmup())
+        window.resize(1366, 768)
+        window.show()
+        answer(window, lambda: None)
+        rows = []
+        for name, act, repeats in steps(window, ensemble, Path(folder)):
+            seconds, processor, stalls = zip(*(answer(window, act) for _ in range(repeats)), strict=True)
+            used = statistics.median(processor)
+            rows.append((name, statistics.median(seconds), used, used / reading, max(stalls)))
+        window.leave()
+    print(f"Reading one realization of {GRID.cell_count:,} cells takes {reading:.3f} s.")
+    print_table(("Step", "Seconds", "Processor seconds", "× reading", "Longest stall"), rows)
+
+
+if __name__ == "__main__":
+    main()
