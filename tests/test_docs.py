@@ -63,7 +63,7 @@ def test_commands_run(command, files, tmp_path, monkeypatch):
     try:
         geoconn([*words, "--help"] if "--scheduler" in words else words, standalone_mode=False)
     except gc.GeoConnError as error:
-        if not re.search("No such file|does not exist", str(error)):
+        if not re.search("[Nn]o such file|does not exist", str(error)):
             raise
 
 
