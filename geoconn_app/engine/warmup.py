@@ -1,18 +1,21 @@
 """Compiles the kernels on a first start.
 
 A child process does it, because compiling holds the GIL for long stretches and cannot be interrupted.
+Empty files in the cache say which plugins are compiled, and which a job is waiting for.
 """
 
 import subprocess
 import sys
 import time
 from contextlib import suppress
-from pathlib import Path
 
 from geoconn_app.core.kernels import cache_folder
 from geoconn_app.engine.progress import Progress
 from geoconn_app.engine.registry import installed
 from geoconn_app.engine.runner import run_named
+
+#: The first example needs these, in this order.
+_FIRST = ("training-image", "snesim", "connectivity")
 
 
 class Warmup:
@@ -21,8 +24,7 @@ class Warmup:
 
     def start(self) -> None:
         """Begin, unless the kernels are cached already or there is nowhere to cache them."""
-        stamp = _stamp()
-        if self._child is None and stamp is not None and not stamp.exists():
+        if self._child is None and cache_folder() is not None and not _is_marked("compiled"):
             with suppress(OSError):  # The first run then compiles what it needs itself.
                 self._child = subprocess.Popen(
                     [sys.executable, "-P", "-m", __name__],
@@ -35,10 +37,18 @@ class Warmup:
     def ready(self) -> bool:
         return self._child is None or self._child.poll() is not None
 
-    def wait(self, progress: Progress) -> None:
-        if not self.ready:
+    def wait(self, algorithms: str, progress: Progress) -> None:
+        """Until these plugins, named with spaces between them, are compiled. They go ahead of the others."""
+        names = set(algorithms.split())
+
+        def compiled() -> bool:
+            return self.ready or all(_is_marked("compiled", name) for name in names)
+
+        if not compiled():
             progress.begin("Compiling for this computer, on the first start only")
-        while not self.ready:
+            for name in names:
+                _mark("wanted", name)
+        while not compiled():
             progress.check()
             time.sleep(0.05)
 
@@ -48,19 +58,28 @@ class Warmup:
             self._child.wait()
 
 
-def _stamp() -> Path | None:
+def _mark(*words: str) -> None:
+    if folder := cache_folder():
+        with suppress(OSError):
+            (folder / "-".join(words)).touch()
+
+
+def _is_marked(*words: str) -> bool:
     folder = cache_folder()
-    return folder and folder / "compiled"
+    return folder is not None and (folder / "-".join(words)).exists()
 
 
 def compile_kernels() -> None:
     """Run each algorithm on the tiny cases that it offers for this purpose."""
-    for algorithm in installed().algorithms():
+    waiting = sorted(installed().algorithms(), key=lambda algorithm: (*_FIRST, algorithm.name).index(algorithm.name))
+    while waiting:
+        waiting.sort(key=lambda algorithm: not _is_marked("wanted", algorithm.name))
+        algorithm = waiting.pop(0)
         for values in algorithm.warmups() if algorithm.warmups else ():
             with suppress(Exception):  # A plugin's faults are reported when the user runs it.
                 run_named(algorithm.name, values, Progress())
-    if stamp := _stamp():
-        stamp.touch()
+        _mark("compiled", algorithm.name)
+    _mark("compiled")
 
 
 if __name__ == "__main__":

@@ -36,7 +36,7 @@ class Runs(QObject):
         workspace.replaced.connect(self._abandon)
 
     def start(self, algorithm: Algorithm, parameters: Parameters) -> Job:
-        work = partial(_when_compiled, self._warmup, partial(runner.run, algorithm, parameters))
+        work = partial(_when_compiled, self._warmup, algorithm.name, partial(runner.run, algorithm, parameters))
         if isinstance(algorithm, Simulator) and algorithm.makes_images and dict(parameters)["realizations"] == 1:
             return self._jobs.start(algorithm.title, work, self._collect_image)
         return self._jobs.start(algorithm.title, work, self._collect)
@@ -51,7 +51,7 @@ class Runs(QObject):
             if self._is_over(job):
                 then(job, item)
 
-        work = partial(_when_compiled, self._warmup, partial(runner.run, algorithm, parameters))
+        work = partial(_when_compiled, self._warmup, algorithm.name, partial(runner.run, algorithm, parameters))
         return self._jobs.start(name, work, watch)
 
     def is_growing(self, item: Item) -> bool:
@@ -70,14 +70,17 @@ class Runs(QObject):
                 resumed.name, resumed.id, resumed.groups = unfinished.name, unfinished.id, unfinished.groups
             self._collect(job)
 
-        work = partial(_when_compiled, self._warmup, partial(runner.run, algorithm, parameters, earlier=earlier))
+        work = partial(
+            _when_compiled, self._warmup, algorithm.name, partial(runner.run, algorithm, parameters, earlier=earlier)
+        )
         return self._jobs.start(unfinished.name, work, watch)
 
     def kept(self, item: Item) -> bool:
         return item in self._workspace.project
 
     def open_example(self, recipe: recipes.Recipe) -> Job:
-        work = partial(_when_compiled, self._warmup, partial(recipes.stage, recipe))
+        algorithms = " ".join(str(step.get("algorithm", "")) for step in recipe.steps[:-1])
+        work = partial(_when_compiled, self._warmup, algorithms, partial(recipes.stage, recipe))
         return self._jobs.start(recipe.title, work, self._stage)
 
     def _collect(self, job: Job) -> None:
@@ -143,6 +146,6 @@ class Runs(QObject):
         self._jobs.abandon_runs()
 
 
-def _when_compiled(warmup: Warmup, work: Callable[[Progress], Any], progress: Progress) -> Any:
-    warmup.wait(progress)
+def _when_compiled(warmup: Warmup, algorithms: str, work: Callable[[Progress], Any], progress: Progress) -> Any:
+    warmup.wait(algorithms, progress)
     return work(progress)

@@ -110,3 +110,13 @@ def test_a_read_only_folder_leaves_the_previous_file(project, tmp_path, monkeypa
     with pytest.raises(gc.GeoConnError, match=r"Permission denied\. Choose another place"):
         gc.save_project(project, path)
     assert path.read_bytes() == before
+
+
+def test_results_of_format_version_1_open():
+    project = gc.load_project(Path(__file__).parents[1] / "data" / "version-1-results.geoconn")
+    rivers, ranking, traces = project
+    assert (rivers.values.sum(), len(rivers.realizations[0].curves.points)) == (60, 12)
+    assert ranking.tables[0].targets[0].item == ranking.provenance.uses["input"][0].item == rivers.id
+    assert ranking.charts[0].series[0].y.tolist() == [0, 100]
+    assert len(traces.curves) == 2
+    assert project.views[0]["item"] == rivers.id
