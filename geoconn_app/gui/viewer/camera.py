@@ -3,6 +3,7 @@
 import itertools
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -97,7 +98,7 @@ class Camera:
         """Whether there is no perspective, so that one scale holds throughout."""
         return self.flat or self.parallel
 
-    @property
+    @cached_property
     def axes(self) -> Array:
         """Unit vectors to the right, up and ahead."""
         azimuth, elevation = math.radians(self.azimuth), math.radians(self.elevation)

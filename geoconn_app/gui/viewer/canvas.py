@@ -166,7 +166,7 @@ class Canvas(Stage):
             self.caster.forget()
             self.set_backdrop(None)
         self.overlay.follow(self.scene, self.camera)
-        self.update()
+        self.hurry()
 
     def _cast(self, *, draft: bool) -> None:
         if draft and not self._drafting:  # A sharp picture from where the camera was is of no more use.
@@ -181,6 +181,6 @@ class Canvas(Stage):
             self.failed.emit(job.failure)
         elif self.scene and self.scene.cast:
             self.set_backdrop(job.result)
-            self.update()
+            self.hurry()
             if self._drafting and not self.caster.busy:
                 self._cast(draft=False)

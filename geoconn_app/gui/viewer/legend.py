@@ -12,6 +12,8 @@ from geoconn_app.gui.viewer.scene import Scene
 from geoconn_app.gui.widgets import Text, boxed, caption, empty, row, scrolling
 from geoconn_app.model.facies import Legend
 
+_LEAST_HEIGHT = 20
+
 
 class ColourBar(QWidget):
     def __init__(self, ramp: Ramp, width: int) -> None:
@@ -96,13 +98,13 @@ class Key(QWidget):
             box.setChecked(code in codes)
 
     def _add(self, entry: QWidget) -> None:
-        entry.setMinimumHeight(max(entry.sizeHint().height(), 20))
+        entry.setMinimumHeight(max(entry.sizeHint().height(), _LEAST_HEIGHT))
         self._flow.addWidget(entry)
         entry.show()  # Until it is shown the layout gives it no height.
 
     def _fit(self) -> None:
         """Many facies scroll, so that they leave room for the view."""
-        needed = self._flow.heightForWidth(self._area.width())
+        needed = max(self._flow.heightForWidth(self._area.width()), _LEAST_HEIGHT)
         self._area.setFixedHeight(min(needed, 4 * self.fontMetrics().height()))
 
     def _add_facies(self, legend: Legend, mode: str) -> None:

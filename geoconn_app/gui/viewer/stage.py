@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QColor, QImage
 from pyvistaqt.rwi import QVTKRenderWindowInteractor
 from vtkmodules.vtkRenderingCore import vtkRenderer
@@ -12,6 +13,8 @@ from geoconn_app.gui import theme
 from geoconn_app.gui.viewer.actors import actors_of, texture_of
 from geoconn_app.gui.viewer.camera import VIEW_ANGLE, Camera
 from geoconn_app.gui.viewer.scene import Scene
+
+_REST_MILLISECONDS = 400
 
 
 def pixels_of(picture: QImage) -> Array:
@@ -24,7 +27,9 @@ class Stage(QVTKRenderWindowInteractor):
     def __init__(self) -> None:
         super().__init__()
         self._renderer = vtkRenderer()
-        self._has_curves = self._has_backdrop = False
+        self._has_curves = self._has_backdrop = self._smooth = self._hurried = False
+        self._resting = QTimer(self, interval=_REST_MILLISECONDS, singleShot=True)
+        self._resting.timeout.connect(lambda: self.update())
         self.GetRenderWindow().SetMultiSamples(0)
         self.GetRenderWindow().AddRenderer(self._renderer)
 
@@ -54,10 +59,19 @@ class Stage(QVTKRenderWindowInteractor):
         lens.SetWindowCenter(2 * column + 1 - tiles, tiles - 1 - 2 * row)
         lens.SetParallelProjection(camera.square_on)
         lens.SetParallelScale(camera.reach / tiles)
-        self._renderer.SetUseFXAA(not camera.flat or self._has_curves)  # It would blur the cells of a map.
+        self._smooth = not camera.flat or self._has_curves  # It would blur the cells of a map.
         self._renderer.ResetCameraClippingRange()
 
+    def hurry(self) -> None:
+        """Paint now, and smooth the edges once nothing more happens: in software that takes most of the time."""
+        self._hurried = True
+        self.update()
+        if self._smooth:
+            self._resting.start()
+
     def paintGL(self) -> None:
+        self._renderer.SetUseFXAA(self._smooth and not self._hurried)
+        self._hurried = False
         base = QColor(theme.current().base)
         self._renderer.SetBackground(base.redF(), base.greenF(), base.blueF())
         super().paintGL()

@@ -5,8 +5,9 @@ from typing import Literal, TypeAlias
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from geoconn_app.core.arrays import Array
+from geoconn_app.core.arrays import UNKNOWN, Array
 from geoconn_app.engine.spellings import end_of
 from geoconn_app.gui.viewer.style import Style
 from geoconn_app.model.constraints import Group
@@ -24,6 +25,7 @@ Mode: TypeAlias = Literal["fence", "curves", "faces", "slices", "bodies", "geobo
 Viewable: TypeAlias = Image | Ensemble | PointSet | CurveSet
 #: The layer under which an ensemble's curves are listed.
 CURVES = "Curves"
+_SAMPLED_FROM = 1_000_000
 
 #: Finding the sections reads every cell, and forms and views ask at each edit.
 _fences: WeakKeyDictionary[Item, dict[str, list[Plane]]] = WeakKeyDictionary()
@@ -39,8 +41,17 @@ def fence_of(item: Item, layer: str = "") -> list[Plane]:
         values = next((each for each in properties if layer in ("", each.name)), None)
         if values is None or values.legend is None:
             return []
-        found[layer] = fence_planes(values.data)
+        found[layer] = [] if _is_solid(values.data) else fence_planes(values.data)
     return found[layer]
+
+
+def _is_solid(facies: Array) -> bool:
+    """Whether a sample of a large volume shows that its data lie in blocks, which spares a search for planes."""
+    if facies.size < _SAMPLED_FROM or min(facies.shape) < 3:
+        return False
+    places = np.random.default_rng(0).integers(0, np.array(facies.shape) - 2, (2000, 3))
+    known = sliding_window_view(facies, (3, 3, 3))[tuple(places.T)] != UNKNOWN
+    return bool(known.all(axis=(1, 2, 3)).sum() > max(0.8 * known[:, 1, 1, 1].sum(), 50))
 
 
 @dataclass(frozen=True)
