@@ -42,10 +42,7 @@ def press(user, widget, key):
 
 
 def command(user, entry, button=None):
-    button = button or user.view.header.more
-    user.choose_in_menu(button, entry)
-    user.wait_until(lambda: not button.menu().isVisible())
-    user.settle()
+    user.choose_in_menu(button or user.view.header.more, entry)
 
 
 def test_the_gallery_sorts_and_shows_and_the_keys_play(user):

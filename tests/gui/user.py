@@ -72,11 +72,13 @@ class User:
 
     def choose(self, item, layer=""):
         tree = self.window.tree
+        tree.scrollToItem(tree.node_of(item, layer))
         QTest.mouseClick(tree.viewport(), LEFT, pos=tree.visualItemRect(tree.node_of(item, layer)).center())
         self.settle()
 
     def right_click(self, item, entry, layer=""):
         tree = self.window.tree
+        tree.scrollToItem(tree.node_of(item, layer))
         tree.customContextMenuRequested.emit(tree.visualItemRect(tree.node_of(item, layer)).center())
         menu = next(menu for menu in tree.findChildren(QMenu) if menu.isVisible())
         action = next(action for action in menu.actions() if action.text() == entry)
@@ -98,7 +100,9 @@ class User:
             menu.close()
 
         QTimer.singleShot(50, choose)
-        self.click(button)
+        self.press(button)
+        self.wait_until(lambda: not menu.isVisible())
+        self.settle()
 
     def select(self, box, entry):
         """Open a drop-down and choose with the keyboard."""

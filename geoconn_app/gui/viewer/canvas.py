@@ -21,6 +21,11 @@ _ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0
 _ZOOMS = {Qt.Key.Key_Plus: 1.2, Qt.Key.Key_Equal: 1.2, Qt.Key.Key_Minus: 1 / 1.2}
 
 
+def _fit_of(scene: Scene) -> tuple[float, bool]:
+    """What, besides the grid, decides how a scene is framed."""
+    return scene.stretch, scene.look.style.axes
+
+
 class Canvas(Stage):
     """VTK's own interactor is bypassed: its keys quit or restyle the scene, and it would tumble a map.
 
@@ -61,7 +66,7 @@ class Canvas(Stage):
             grid = scene.subject.grid
             if self.next_camera is not None:
                 self.camera, self.framed, self.next_camera = self.next_camera, False, None
-            elif self.framed or before is None or before.subject.grid != grid:
+            elif before is None or before.subject.grid != grid or (self.framed and _fit_of(before) != _fit_of(scene)):
                 self.camera, self.framed = self._framing(scene), True
             self.camera = self.camera and self.camera.carried(grid, grid, scene.stretch)
         self._refresh()
