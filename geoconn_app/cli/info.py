@@ -1,5 +1,6 @@
 """Facts about data and results, for a terminal or as JSON."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import click
@@ -60,6 +61,11 @@ def _describe(each: Property) -> dict[str, Any]:
         return facts | {"proportions": dict(zip(map(str, each.legend.codes), shares, strict=True))}
     known = each.data[np.isfinite(each.data)]
     return facts | ({"minimum": float(known.min()), "maximum": float(known.max())} if len(known) else {})
+
+
+def warn(notices: Iterable[str]) -> None:
+    for notice in notices:
+        click.echo(f"Warning: {notice}", err=True)
 
 
 def print_figures(figures: dict[str, Any]) -> None:

@@ -9,8 +9,8 @@ from typing import Any
 import click
 
 from geoconn_app.cli.choices import import_options
-from geoconn_app.cli.info import describe_item, describe_items, describe_run, print_figures
-from geoconn_app.cli.run import export_options, run_group, run_steps
+from geoconn_app.cli.info import describe_item, describe_items, describe_run, print_figures, warn
+from geoconn_app.cli.run import export_options, run_group, run_steps, save_as_project
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine import recipes
 from geoconn_app.engine.exports import ExportSettings, choices_of
@@ -22,7 +22,6 @@ from geoconn_app.formats import files, project_file, writing
 from geoconn_app.formats.atomic import check_place
 from geoconn_app.formats.choices import ImportChoices
 from geoconn_app.formats.sgems_parameters import SgemsRun
-from geoconn_app.model.project import Project
 
 
 class _WindowByDefault(click.Group):
@@ -66,8 +65,7 @@ def algorithms() -> None:
     width = max((len(algorithm.name) for algorithm in found), default=0)
     for algorithm in found:
         click.echo(f"{algorithm.name:{width}}  {algorithm.summary}")
-    for failure in installed().failures.values():
-        click.echo(f"Warning: {failure}", err=True)
+    warn(installed().failures.values())
 
 
 @geoconn.command()
@@ -81,7 +79,7 @@ def info(file: str, as_json: bool, **values: Any) -> None:
         facts = describe_items(_with_warnings(source.items(choices)))
     elif isinstance(run := source.found[0], SgemsRun):
         facts = describe_run(run)
-        _warn(run.notices)
+        warn(run.notices)
     else:
         facts = describe_item(*_with_warnings([source.only_item(choices)]))
     if as_json:
@@ -100,15 +98,12 @@ def convert(source: str, target: Path, **values: Any) -> None:
     if target.suffix.lower() != project_file.EXTENSION:
         writing.check_writable(target, **(choices := choices_of(given)))
         [item] = _with_warnings([files.read(source, **values)])
-        _warn(writing.write(item, target, **choices))
+        warn(writing.write(item, target, **choices))
         return
     if given:
         raise GeoConnError("A project takes the data as they are. Leave this out.", next(iter(given)))
     check_place(target)
-    project = Project()
-    for item in _with_warnings(files.read_all(source, **values)):
-        project.add(item)
-    project_file.save_project(project, target)
+    save_as_project(_with_warnings(files.read_all(source, **values)), target)
 
 
 @geoconn.command()
@@ -137,13 +132,8 @@ def example(name: str | None, out: Path | None, as_json: bool, show: bool) -> No
 
 
 def _with_warnings(items: list[files.Data]) -> list[files.Data]:
-    _warn([notice for item in items for notice in item.notices])
+    warn([notice for item in items for notice in item.notices])
     return items
-
-
-def _warn(notices: list[str]) -> None:
-    for notice in notices:
-        click.echo(f"Warning: {notice}", err=True)
 
 
 def main(arguments: list[str] | None = None) -> None:

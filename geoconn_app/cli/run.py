@@ -1,7 +1,7 @@
 """`geoconn run`: a command for each plugin, made from its parameter model, and one for recipes."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from geoconn_app.cli.info import print_figures
+from geoconn_app.cli.info import print_figures, warn
 from geoconn_app.cli.watching import TerminalProgress
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine import recipes, runner
@@ -66,6 +66,13 @@ def run_steps(recipe: recipes.Recipe, out: Path | None, as_json: bool, **values:
     _deliver(results, out, choices, as_json)
 
 
+def save_as_project(items: Iterable[Item], path: Path) -> None:
+    project = Project()
+    for item in items:
+        project.add(item)
+    save_project(project, path)
+
+
 def export_options(prefix: str = "") -> list[click.Parameter]:
     """An option for each choice of an export. `engine.exports.choices_of` reads their values."""
     return [_click_option(replace(option, name=prefix + option.name)) for option in describe(ExportSettings)]
@@ -78,7 +85,7 @@ def _algorithm_command(algorithm: Algorithm, sgems: SgemsRun | None = None) -> c
         choices = _checked_choices(out, values)
         given = {name: value for name, value in values.items() if value not in ((), None)}
         notices = sgems.notices_given(given) if sgems else []
-        _warn(notices)
+        warn(notices)
         parameters = validate(algorithm.parameters, (sgems.values if sgems else {}) | given)
         with closing(TerminalProgress()) as progress:
             result = runner.run(algorithm, parameters, progress)
@@ -152,21 +159,13 @@ def _checked_choices(out: Path | None, values: dict[str, Any]) -> dict[str, Any]
     return choices
 
 
-def _warn(notices: list[str]) -> None:
-    for notice in notices:
-        click.echo(f"Warning: {notice}", err=True)
-
-
 def _deliver(results: list[Item], out: Path | None, choices: Mapping[str, Any], as_json: bool) -> None:
     result = results[-1]
     if out is not None and out.suffix.lower() == EXTENSION:
-        project = Project()
-        for item in results:
-            project.add(item)
-        save_project(project, out)
+        save_as_project(results, out)
     elif out is not None:
         with _blaming_out_options():
-            _warn(writing.write(result, out, **choices))
+            warn(writing.write(result, out, **choices))
     figures = dict(result.figures)
     if result.provenance and result.provenance.seed is not None:
         figures["seed"] = result.provenance.seed

@@ -11,7 +11,7 @@ from PySide6.QtGui import QSurfaceFormat
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from geoconn_app.engine.warmup import Warmup
-from geoconn_app.gui import dialogs, theme
+from geoconn_app.gui import dialogs, keyboard, theme
 from geoconn_app.gui.jobs import Failure
 from geoconn_app.gui.main_window import MainWindow
 
@@ -29,6 +29,7 @@ def create_application() -> QApplication:
     application = QApplication(["geoconn"])
     application.setApplicationName("GeoConn")
     theme.follow_system(application)
+    application.focusChanged.connect(keyboard.ring_focus)
     return application
 
 

@@ -14,7 +14,7 @@ from geoconn_app.gui.viewer.area import ViewArea
 from geoconn_app.gui.viewer.subject import Subject
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.item import Item
-from geoconn_app.model.maps import ensemble_maps
+from geoconn_app.model.maps import permeable_etype
 
 METHODS = {"data-only": "Data only", "rejection": "Rejection", "path": "Path"}
 
@@ -57,26 +57,14 @@ class Comparison(QObject):
         if methods and job.state != "cancelled" and (made or job.state != "failed"):
             self._run(algorithm, parameters, methods, made)
         elif made:
-            etypes = [Subject.of(each, _etype_layer(each)) for each in made]
+            etypes = [Subject.of(each, permeable_etype(each)) for each in made]
             self._views.compare(etypes, [Subject.of(each, "Variance") for each in made], _caption(made))
             self.shown.emit(etypes[0])
 
 
-def _permeable(ensemble: Ensemble) -> tuple[int, ...]:
-    return ensemble.permeable or ensemble.legend.usual_permeable
-
-
-def _etype_layer(ensemble: Ensemble) -> str:
-    """The maps begin with an E-type for each facies, and then that of several permeable ones together."""
-    codes = _permeable(ensemble)
-    return list(ensemble_maps(ensemble))[
-        ensemble.legend.codes.index(codes[0]) if len(codes) == 1 else len(ensemble.legend)
-    ]
-
-
 def _caption(ensembles: Sequence[Ensemble]) -> str:
     def share(ensemble: Ensemble) -> float:
-        return float(sum(ensemble.figures["proportions"][str(code)] for code in _permeable(ensemble)))
+        return float(sum(ensemble.figures["proportions"][str(code)] for code in ensemble.usual_permeable))
 
     shares = (f"{each.name} {100 * share(each):.1f} % (n = {len(each):,})" for each in ensembles)
     return "Permeable:  " + "  ·  ".join(shares)

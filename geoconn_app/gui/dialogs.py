@@ -1,13 +1,16 @@
 """Messages and questions. None runs an event loop of its own, so jobs go on being delivered in order."""
 
+import re
 from collections.abc import Callable
+from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QPushButton, QWidget
 
 from geoconn_app.gui.jobs import Failure
 
 Button = QMessageBox.StandardButton
+_SHORT_EXTENSIONS = {".tiff": ".tif", ".jpeg": ".jpg"}
 
 
 def report(parent: QWidget, title: str, failure: Failure) -> None:
@@ -27,6 +30,38 @@ def ask(parent: QWidget, title: str, question: str, answers: dict[Button, Callab
     box.setDefaultButton(next(iter(answers)))
     box.finished.connect(lambda code: answers[Button(code)]() if Button(code) in answers else None)
     box.open()
+
+
+def ask_where(parent: QWidget, title: str, start: Path, formats: dict[str, str], write: Callable[[Path], None]) -> None:
+    """`formats` has the extension of each filter. A name without one of them gets that of the chosen filter."""
+    usual = next(iter(formats.values()))
+    offered = f"{start}{usual if len(formats) == 1 else ''}"
+    chosen, kind = QFileDialog.getSaveFileName(parent, title, offered, ";;".join(formats))
+    if not chosen:
+        return
+    suffix = Path(chosen).suffix.lower()
+    if {suffix, _SHORT_EXTENSIONS.get(suffix)} & set(formats.values()):
+        write(Path(chosen))
+    elif (path := Path(chosen + formats.get(kind, usual))).exists():
+        # The file dialog asked only about the name without its extension.
+        ask(parent, title, f"{path.name} exists already. Replace it?", {Button.Yes: lambda: write(path)})
+    else:
+        write(path)
+
+
+def file_name(title: str) -> str:
+    """Without the characters that some system forbids."""
+    return re.sub(r'[\\/:*?"<>|]', "-", title)
+
+
+def buttons(dialog: QDialog, verb: str) -> tuple[QDialogButtonBox, QPushButton]:
+    """Cancel and the default button of a dialog that is used once."""
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+    default = box.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
+    default.setDefault(True)
+    box.rejected.connect(dialog.reject)
+    return box, default
 
 
 def _box(parent: QWidget, icon: QMessageBox.Icon, title: str, text: str, button: Button) -> QMessageBox:

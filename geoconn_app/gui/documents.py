@@ -87,21 +87,7 @@ class Documents(QObject):
         self._exporting.ask(item, layer)
 
     def ask_where(self, title: str, name: str, formats: dict[str, str], write: Callable[[Path], None]) -> None:
-        usual = next(iter(formats.values()))
-        start = str(Path(self._folder()) / name.replace("/", "-"))
-        start += usual if len(formats) == 1 else ""
-        chosen, kind = QFileDialog.getSaveFileName(self._window, title, start, ";;".join(formats))
-        if not chosen:
-            return
-        if Path(chosen).suffix.lower() in formats.values():
-            write(Path(chosen))
-            return
-        path = Path(chosen + formats.get(kind, usual))
-        if path.exists():  # The file dialog asked only about the name without its extension.
-            question = f"{path.name} exists already. Replace it?"
-            dialogs.ask(self._window, title, question, {dialogs.Button.Yes: lambda: write(path)})
-        else:
-            write(path)
+        dialogs.ask_where(self._window, title, Path(self._folder()) / dialogs.file_name(name), formats, write)
 
     def _load(self, path: Path, data: Sequence[Path]) -> None:
         def adopt(project: Project) -> None:

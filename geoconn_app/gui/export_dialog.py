@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QLabel, QLineEdit, QRadioButton, QSpinBox, QWidget
+from PySide6.QtWidgets import QDialog, QGridLayout, QLabel, QLineEdit, QRadioButton, QSpinBox, QWidget
 
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.formats import writing
-from geoconn_app.gui import theme
+from geoconn_app.gui import dialogs, theme
 from geoconn_app.gui.points import read_number
 from geoconn_app.gui.widgets import Text, boxed, column, row, scrolling
 from geoconn_app.model.datasets import Image
@@ -95,7 +95,6 @@ class ExportDialog(QDialog):
     def __init__(self, parent: QWidget, item: Item, path: Path, typed: dict[tuple[str, int], str]) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Export {path.name}")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._extension, self._several = path.suffix.lower(), _is_several(item)
         self.every, self.only, self.number = QRadioButton(), QRadioButton("Only realization"), QSpinBox()
         self.ratio, self.summary = QLineEdit(placeholderText="1"), Text(wrap=True)
@@ -103,11 +102,8 @@ class ExportDialog(QDialog):
         self.summary.setAlignment(Qt.AlignmentFlag.AlignTop)
         legend = _table_legend(item, path)
         self.table = FaciesTable(legend, writing.tables_for(path.suffix), typed) if legend else None
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.export_button = buttons.addButton("Export", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.export_button.setDefault(True)
+        buttons, self.export_button = dialogs.buttons(self, "Export")
         buttons.accepted.connect(self._export)
-        buttons.rejected.connect(self.reject)
         parts = [self._realizations(item)] if isinstance(item, Ensemble) and self._several else []
         parts += [self._properties(self.table)] if self.table else []
         self.setLayout(column(*parts, self.summary, None, buttons, margin=16, spacing=14))

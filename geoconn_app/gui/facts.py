@@ -58,6 +58,8 @@ class FactsPanel(QWidget):
         self.worker.ready.connect(self._receive)
         self._layer = ""
         self._area = scrolling()
+        self._area.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._area.setAccessibleName("Facts")
         self.setLayout(column(self._area))
 
     def describe(self, item: Item | None, layer: str = "") -> None:
@@ -162,7 +164,7 @@ def _title(name: str) -> str:
 
 def _spell(value: Any) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{name} {_spell(each)}" for name, each in list(value.items())[:12]) or "None"
+        return "\n".join(f"{name}: {_spell(each)}" for name, each in list(value.items())[:12]) or "None"
     if isinstance(value, list | tuple):
         return ", ".join(_spell(each) for each in value[:8]) + (", …" if len(value) > 8 else "") or "None"
     if isinstance(value, bool):

@@ -1,9 +1,10 @@
 """The New grid dialog."""
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QLineEdit, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QDialog, QGridLayout, QLineEdit, QWidget
 
 from geoconn_app.core.errors import GeoConnError
+from geoconn_app.gui import dialogs
 from geoconn_app.gui.points import read_number
 from geoconn_app.gui.widgets import Text, column
 from geoconn_app.model.datasets import Image
@@ -49,17 +50,13 @@ class GridDialog(QDialog):
     def __init__(self, parent: QWidget, like: Grid | None) -> None:
         super().__init__(parent)
         self.setWindowTitle("New grid")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.name = QLineEdit("Grid")
         self.grid = GridTable(like or Grid((100, 100, 1)), self.name)
         self.grid.edited.connect(self._check)
         self.summary = Text(wrap=True)
         self.summary.setMinimumHeight(2 * self.fontMetrics().height())
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.create_button = buttons.addButton("Create", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.create_button.setDefault(True)
+        buttons, self.create_button = dialogs.buttons(self, "Create")
         buttons.accepted.connect(self._create)
-        buttons.rejected.connect(self.reject)
         note = Text("The origin is the outer corner of the first cell. A map has one cell in z.", "muted")
         self.setLayout(column(self.grid, note, self.summary, buttons, margin=16, spacing=10))
         self._check()

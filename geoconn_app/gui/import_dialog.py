@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 
 from geoconn_app.core.arrays import UNKNOWN
 from geoconn_app.core.errors import GeoConnError
@@ -14,6 +14,7 @@ from geoconn_app.formats.choices import ImportChoices
 from geoconn_app.formats.columns import realization_prefix, split_runs
 from geoconn_app.formats.interpreting import interpret
 from geoconn_app.formats.sheets import Sheet
+from geoconn_app.gui import dialogs
 from geoconn_app.gui.import_form import ImportForm
 from geoconn_app.gui.import_preview import Glimpse, ImportPreview, glimpses_of
 from geoconn_app.gui.jobs import Job, Latest
@@ -42,13 +43,9 @@ class _Review(QDialog):
     def __init__(self, parent: QWidget, file_name: str) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Import {file_name}")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.summary = Text(wrap=True)
         self.summary.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.import_button = self.buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.import_button.setDefault(True)
-        self.buttons.rejected.connect(self.reject)
+        self.buttons, self.import_button = dialogs.buttons(self, "Import")
 
 
 class SummaryDialog(_Review):

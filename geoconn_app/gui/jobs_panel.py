@@ -1,12 +1,10 @@
 """A line for each job: its progress, the time left and Cancel, or how it ended."""
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QWidget
-from superqt import QElidingLabel
 
 from geoconn_app.gui import dialogs
 from geoconn_app.gui.jobs import Job, Jobs
-from geoconn_app.gui.widgets import Text, boxed, column, row, scrolling, tool_button
+from geoconn_app.gui.widgets import Text, Title, boxed, column, row, scrolling, tool_button
 
 _MOST_LINES = 20
 
@@ -21,10 +19,8 @@ class JobLine(QWidget):
     def __init__(self, job: Job) -> None:
         super().__init__()
         self._job = job
-        title = QElidingLabel()
-        title.setTextFormat(Qt.TextFormat.PlainText)
-        title.setText(job.title)
-        title.setFixedWidth(210)
+        title = Title(job.title, "")
+        title.setFixedWidth(250)
         self.status = Text(role="muted", wrap=True)
         self.bar = QProgressBar(textVisible=False, maximum=1000)
         self.bar.setFixedWidth(120)

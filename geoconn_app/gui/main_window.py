@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QDialog, QMainWindow, QSplitter, QStackedWidget, Q
 from geoconn_app.engine import recipes
 from geoconn_app.engine.registry import Registry, installed
 from geoconn_app.engine.warmup import Warmup
-from geoconn_app.gui import dialogs, theme
+from geoconn_app.gui import dialogs, keyboard, theme
 from geoconn_app.gui.autosave import Autosave
 from geoconn_app.gui.comparison import Comparison
 from geoconn_app.gui.documents import Documents
@@ -114,6 +114,9 @@ class MainWindow(QMainWindow):
         dialog = SectionsDialog(self, self.workspace, like, lambda: self.documents.importing.ask(review=False))
         dialog.created.connect(self._add_and_show)
         dialog.open()
+
+    def focusNextPrevChild(self, forwards: bool) -> bool:
+        return keyboard.tab_through(self.centralWidget(), forwards)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -268,6 +271,7 @@ class MainWindow(QMainWindow):
             panel.setVisible(started)
         for action in (
             self.menus.pick,
+            self.menus.type_point,
             self.menus.add_data,
             self.menus.history,
             self.menus.add_view,

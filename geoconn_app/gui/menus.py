@@ -76,6 +76,7 @@ class Menus:
         self.pick.setShortcut(QKeySequence("Ctrl+P"))
         self.pick.setCheckable(True)
         self.pick.setToolTip("Click the view to add points to connect or keep apart (Ctrl+P)")
+        self.type_point = _add(menu, "T&ype a point", window.points.ask_for_typed, "Ctrl+Shift+P", "keyboard-outline")
         self.add_data = menu.addAction(theme.icon("circle-slice-8"), "Add hard &data")
         self.add_data.setShortcut(QKeySequence("Ctrl+D"))
         self.add_data.setCheckable(True)

@@ -29,7 +29,7 @@ class Picker(QObject):
         views.picked.connect(self._take)
         panel.changed.connect(self._show)
         panel.click_wanted.connect(lambda: self.pick_ends(True))
-        panel.face_chosen.connect(lambda face: self._add(views.active.subject, End(face=face)))
+        panel.end_given.connect(lambda end: self._add(views.active.subject, end))
         panel.more_menu.aboutToShow.connect(self._offer_ends)
         algorithms.point_wanted.connect(self._follow_form)
 
@@ -78,13 +78,15 @@ class Picker(QObject):
         self._run_when_picked = False
         if self._field is not None:
             self._switch.setChecked(False)
+            if self._data is not None:
+                self._data[0].setChecked(False)
         self._show()
 
     def _show(self) -> None:
         picking, groups, subject = self._switch.isChecked(), self._panel.groups, self._views.active.subject
         hint = self._panel.hint if picking else ""
         if self._field is not None:
-            hint = f"{self._algorithms.list.currentText()}: click the point on the view."
+            hint = f"{self._algorithms.list.currentText()}: click the view to set “{self._field.option.title}”."
             groups = subject.item.groups if subject and isinstance(subject.item, Ensemble) else groups
         self._views.mark(groups, bool(hint) or self._adding_data)
         self._panel.setVisible(picking or self._panel.constraints is not None)
@@ -112,6 +114,9 @@ class Picker(QObject):
         run = self._run_when_picked
         field.set_value(end)
         field.pick.setChecked(False)
+        # Two corners, or a source and a receiver, take two clicks in a row.
+        for blank in [each for each in self._algorithms.form.points if each.value() is None][:1]:
+            blank.pick.setChecked(True)
         self._algorithms.analyse(subject.item)
         if subject.realizations:
             self._algorithms.form.fill({"realization": self._views.active.stepper.slider.value() + 1})

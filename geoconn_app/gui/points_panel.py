@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QIcon, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
+    QLineEdit,
     QMenu,
     QTableWidget,
     QTableWidgetItem,
@@ -17,6 +18,7 @@ from PySide6.QtWidgets import (
 
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine.contract import Link
+from geoconn_app.engine.spellings import end_of
 from geoconn_app.gui import points, theme
 from geoconn_app.gui.forms.fields import DropDown
 from geoconn_app.gui.viewer.colours import group_colour
@@ -39,7 +41,7 @@ class PointsPanel(QWidget):
 
     changed = Signal()
     click_wanted = Signal()
-    face_chosen = Signal(str)
+    end_given = Signal(object)
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -52,18 +54,19 @@ class PointsPanel(QWidget):
         self.new = tool_button("playlist-plus", "Keep these points and start a new set")
         self.remove = tool_button("delete-outline", "Remove the selected points (Delete)")
         self._create_group_controls()
+        self._create_entry()
         self.table = self._create_table()
         self.refusal, self.links = Text(role="bad", wrap=True), Text(wrap=True)
         self.links.setToolTip(
             "<p>g(d) is the chance that two permeable cells this far apart share a geobody in the image. "
             "A replicate is a place in the image where they do.</p>"
         )
-        header = row(self.title, self.new, self.remove, spacing=2)
+        header = row(self.title, self.typing, self.new, self.remove, spacing=2)
         header.setStretch(0, 1)
         joining = row(Text("Next click joins"), self.joins, self.switch_kind, spacing=4)
         joining.setStretch(1, 1)
         starting = row(self.new_connected, self.new_apart, None, self.more, spacing=0)
-        self.setLayout(column(header, self.table, starting, joining, self.refusal, self.links, spacing=3))
+        self.setLayout(column(header, self.table, self.entry, starting, joining, self.refusal, self.links, spacing=3))
         self.new.clicked.connect(lambda: self.edit(None))
         self.remove.clicked.connect(self._remove_selected)
         workspace.changed.connect(self._follow)
@@ -112,6 +115,11 @@ class PointsPanel(QWidget):
         self.table.scrollTo(self.table.model().index(last, 0))
         return self.constraints
 
+    def ask_for_typed(self) -> None:
+        self.click_wanted.emit()
+        self.typing.setChecked(True)
+        self.entry.setFocus()
+
     def offer_ends(self, grid: Grid | None) -> None:
         """List the ends other than points that this grid can have."""
         self.more_menu.clear()
@@ -145,6 +153,24 @@ class PointsPanel(QWidget):
         self.new_connected.clicked.connect(lambda: self._start_group(connected=True))
         self.new_apart.clicked.connect(lambda: self._start_group(connected=False))
 
+    def _create_entry(self) -> None:
+        self.typing = tool_button("keyboard-outline", "Type a point (Ctrl+Shift+P)", checkable=True)
+        self.entry = QLineEdit(placeholderText="x, y or x, y, z, then Enter")
+        self.entry.setAccessibleName("Coordinates of a new point")
+        self.entry.hide()
+        self.typing.toggled.connect(self.entry.setVisible)
+        self.typing.clicked.connect(lambda on: self.ask_for_typed() if on else None)
+        self.entry.returnPressed.connect(self._take_typed)
+
+    def _take_typed(self) -> None:
+        try:
+            end = end_of(self.entry.text().strip())
+        except GeoConnError as error:
+            self.refusal.say(str(error))
+        else:
+            self.entry.clear()
+            self.end_given.emit(end)
+
     def _activate(self, number: int) -> None:
         self.active = number
         self._fill()
@@ -164,7 +190,7 @@ class PointsPanel(QWidget):
             self._fill()
 
     def _choose_face(self, face: str, _checked: bool = False) -> None:
-        self.face_chosen.emit(face)
+        self.end_given.emit(End(face=face))
 
     def _ask_for_interval(self) -> None:
         self.wants_interval = True
@@ -183,6 +209,7 @@ class PointsPanel(QWidget):
         table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         table.setWordWrap(False)
+        table.setTabKeyNavigation(False)
         table.setAccessibleName("Points")
         table.itemChanged.connect(self._retype)
         table.itemSelectionChanged.connect(lambda: self.remove.setEnabled(bool(table.selectedItems())))

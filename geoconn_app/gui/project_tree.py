@@ -18,11 +18,12 @@ from geoconn_app.model.curves import CurveSet
 from geoconn_app.model.datasets import Dataset, Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.item import Item, Report
-from geoconn_app.model.maps import ensemble_maps
+from geoconn_app.model.maps import MOST_LIKELY, ensemble_maps, permeable_etype
 from geoconn_app.model.project import FOLDERS, Change
 
 #: The layer under which an ensemble's own charts are listed.
 CHARTS = "Charts"
+_MORE = "More maps"
 _LAYER_ICONS = {"": "animation-outline", CURVES: "vector-curve", CHARTS: "chart-line"}
 
 
@@ -49,14 +50,14 @@ class ProjectTree(QTreeWidget):
         self._folders = {folder: self._add_folder(folder) for folder in FOLDERS}
         self.customContextMenuRequested.connect(self._offer_menu)
         self.itemSelectionChanged.connect(self._announce)
-        self.itemClicked.connect(self._announce)
+        self.itemClicked.connect(self._take_click)
         self.itemChanged.connect(self._rename)
         workspace.changed.connect(self._follow)
         workspace.replaced.connect(self._rebuild)
 
     def node_of(self, item: Item, layer: str = "") -> QTreeWidgetItem:
         node = self._nodes[item]
-        return next((child for child in _children(node) if layer and _layer(child) == layer), node)
+        return next((child for child in _descendants(node) if layer and _layer(child) == layer), node)
 
     def select(self, item: Item, layer: str = "") -> None:
         """Highlight an item that is being shown already."""
@@ -105,25 +106,33 @@ class ProjectTree(QTreeWidget):
         node.setFlags(node.flags() | Qt.ItemFlag.ItemIsEditable)
         self._list_layers(item)
         node.setExpanded(node.childCount() < 12)
+        if isinstance(item, Ensemble):
+            for other, own in self._nodes.items():
+                if isinstance(other, Ensemble) and other is not item:
+                    own.setExpanded(False)
 
     def _list_layers(self, item: Item) -> None:
         node, layers = self._nodes[item], _layers(item)
-        if layers == [_layer(child) for child in _children(node)]:
+        if not isinstance(item, Ensemble):
+            _list_under(node, layers)
             return
-        for child in _children(node):
-            if _layer(child) not in layers:
-                node.removeChild(child)
-        listed = [_layer(child) for child in _children(node)]
-        for place, layer in enumerate(layers):
-            if layer not in listed:
-                node.insertChild(place, child := QTreeWidgetItem([layer or "Realizations"]))
-                child.setData(0, Qt.ItemDataRole.UserRole, layer)
-                child.setIcon(0, theme.icon(_LAYER_ICONS.get(layer, "gradient-horizontal")))
+        lesser = _lesser_maps(item, layers)
+        _list_under(node, [*(layer for layer in layers if layer not in lesser), _MORE])
+        more = _children(node)[-1]
+        more.setFlags(Qt.ItemFlag.ItemIsEnabled)
+        more.setIcon(0, theme.icon("dots-horizontal"))
+        _list_under(more, lesser)
 
     def _item_of(self, node: QTreeWidgetItem | None) -> Item | None:
         if node is None:
             return None
-        return next((item for item, own in self._nodes.items() if own is node or own is node.parent()), None)
+        return next((item for item, own in self._nodes.items() if own is node), None) or self._item_of(node.parent())
+
+    def _take_click(self, node: QTreeWidgetItem) -> None:
+        if not _is_folder(node):
+            self._announce()
+        elif node.parent() is not None:
+            node.setExpanded(not node.isExpanded())
 
     def _announce(self) -> None:
         for node in self.selectedItems():
@@ -136,7 +145,7 @@ class ProjectTree(QTreeWidget):
 
     def _offer_menu(self, place: QPoint) -> None:
         node = self.itemAt(place)
-        if node is None or (item := self._item_of(node)) is None:
+        if node is None or _is_folder(node) or (item := self._item_of(node)) is None:
             return
         layer = _layer(node)
         actions: list[tuple[str, str, Callable[[], object]]] = []
@@ -190,6 +199,32 @@ def needs_point(analysis: Algorithm) -> bool:
 
 def _children(node: QTreeWidgetItem) -> list[QTreeWidgetItem]:
     return [child for index in range(node.childCount()) if (child := node.child(index)) is not None]
+
+
+def _descendants(node: QTreeWidgetItem) -> list[QTreeWidgetItem]:
+    return [each for child in _children(node) for each in (child, *_descendants(child))]
+
+
+def _is_folder(node: QTreeWidgetItem) -> bool:
+    return not node.flags() & Qt.ItemFlag.ItemIsSelectable
+
+
+def _list_under(node: QTreeWidgetItem, layers: list[str]) -> None:
+    """The rows that stay are kept, and the selection with them."""
+    for child in _children(node):
+        if _layer(child) not in layers:
+            node.removeChild(child)
+    listed = [_layer(child) for child in _children(node)]
+    for place, layer in enumerate(layers):
+        if layer not in listed:
+            node.insertChild(place, child := QTreeWidgetItem([layer or "Realizations"]))
+            child.setData(0, Qt.ItemDataRole.UserRole, layer)
+            child.setIcon(0, theme.icon(_LAYER_ICONS.get(layer, "gradient-horizontal")))
+
+
+def _lesser_maps(ensemble: Ensemble, layers: list[str]) -> list[str]:
+    main = permeable_etype(ensemble)
+    return [*(layer for layer in layers if layer.startswith("E-type") and layer != main), MOST_LIKELY, "Entropy"]
 
 
 def _layer(node: QTreeWidgetItem | None) -> str:

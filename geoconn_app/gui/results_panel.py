@@ -5,12 +5,11 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QResizeEvent
-from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
-from superqt import QElidingLabel
+from PySide6.QtWidgets import QGridLayout, QWidget
 
 from geoconn_app.gui.chart_view import ChartView
 from geoconn_app.gui.table_view import TableCard
-from geoconn_app.gui.widgets import boxed, column, empty, row, scrolling, tool_button
+from geoconn_app.gui.widgets import Title, boxed, column, empty, row, scrolling, tool_button
 from geoconn_app.model.charts import Chart
 from geoconn_app.model.item import Item, Report
 
@@ -33,6 +32,8 @@ class ResultsPanel(QWidget):
         self._area = scrolling(boxed(column(self._grid, None)))
         self._area.setMinimumHeight(_CARD_HEIGHTS[0])
         self._area.widget().setContentsMargins(10, 0, 8, 0)  # type: ignore[union-attr]
+        self._area.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._area.setAccessibleName("Charts and tables")
         self._columns = 0
         self.setLayout(column(self._header(), self._area, spacing=0))
         self.hide()
@@ -66,10 +67,7 @@ class ResultsPanel(QWidget):
         self._arrange()
 
     def _header(self) -> QWidget:
-        self.title = QElidingLabel()
-        self.title.setTextFormat(Qt.TextFormat.PlainText)
-        self.title.setProperty("role", "heading")
-        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.title = Title()
         self.export = tool_button("export", "Save as a PDF or HTML report, a picture or a table", "Export…")
         self.expand = tool_button("arrow-expand-vertical", "Give the charts all the room", checkable=True)
         self.dismiss = tool_button("close", "Hide the charts. They stay with their result in the project")
@@ -112,12 +110,15 @@ class ResultsPanel(QWidget):
         self._columns = columns
         for place in range(self._grid.columnCount()):
             self._grid.setColumnStretch(place, 0)
+        # Under the views there is room for one row, and that goes to the first chart.
+        above = 0 if self.expand.isChecked() or not cards else 1
         for number, table in enumerate(wide):
             table.fit_height()
-            self._grid.addWidget(table, number, 0, 1, columns)
+            self._grid.addWidget(table, above + number, 0, 1, columns)
         for number, card in enumerate(cards):
-            self._grid.addWidget(card, len(wide) + number // columns, number % columns)
-            self._grid.setColumnStretch(number % columns, 1)
+            line, place = divmod(number, columns)
+            self._grid.addWidget(card, line + len(wide) * (line >= above), place)
+            self._grid.setColumnStretch(place, 1)
             card.show()
 
 

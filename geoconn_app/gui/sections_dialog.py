@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QBoxLayout, QCheckBox, QDialog, QDialogButtonBox, QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QBoxLayout, QCheckBox, QDialog, QLineEdit, QSpinBox, QWidget
 
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine.progress import Progress
-from geoconn_app.gui import theme
+from geoconn_app.gui import dialogs, theme
 from geoconn_app.gui.forms.fields import DropDown
 from geoconn_app.gui.forms.inputs import Choice, choices_in
 from geoconn_app.gui.grid_dialog import GridTable
@@ -91,7 +91,6 @@ class SectionsDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Place sections")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.rows: list[SectionRow] = []
         self.worker = Latest(self, "sections")
         self._offered = [choice for item in workspace.project for choice in flat_choices(item)]
@@ -124,11 +123,8 @@ class SectionsDialog(QDialog):
         self.summary = Text(wrap=True)
         self.summary.setMinimumHeight(3 * self.fontMetrics().height())
         self.summary.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.create_button = self._buttons.addButton("Place", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.create_button.setDefault(True)
+        self._buttons, self.create_button = dialogs.buttons(self, "Place")
         self._buttons.accepted.connect(self._create)
-        self._buttons.rejected.connect(self.reject)
 
     def _lay_out(self) -> None:
         self._list = column(spacing=4)

@@ -52,6 +52,7 @@ class TableCard(QWidget):
         super().__init__()
         self.table = table
         self.view, self._rows = QTableView(), _Rows(table, self)
+        self.view.setTabKeyNavigation(False)
         self.view.setModel(self._rows)
         self.view.setAccessibleName(table.title)
         self.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)

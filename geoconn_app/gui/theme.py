@@ -47,7 +47,6 @@ QPushButton[role="primary"] {{
     background: {accent}; color: white; font-weight: 600; border: 1px solid {accent};
     border-radius: 5px; padding: 7px 16px;
 }}
-QPushButton[role="primary"]:focus {{ border-color: {text}; }}
 QPushButton[role="primary"]:disabled {{ background: {line}; border-color: {line}; color: {muted}; }}
 QPushButton[role="secondary"] {{ background: {base}; border: 1px solid {line}; border-radius: 5px; padding: 7px 12px; }}
 QPushButton[role="secondary"]:hover, QPushButton[role="secondary"]:focus {{ border-color: {accent}; }}

@@ -11,10 +11,12 @@ from PySide6.QtWidgets import (
     QLayout,
     QPushButton,
     QScrollArea,
+    QSizePolicy,
     QToolButton,
     QVBoxLayout,
     QWidget,
 )
+from superqt import QElidingLabel
 
 from geoconn_app.gui import theme
 
@@ -39,6 +41,17 @@ class Text(QLabel):
         if role is not None and role != self.property("role"):
             self.setProperty("role", role)
             self.style().polish(self)
+
+
+class Title(QElidingLabel):
+    """One line of plain text that takes the room there is, and ends in … if it needs more."""
+
+    def __init__(self, text: str = "", role: str = "heading") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setText(text)
+        self.setProperty("role", role)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
 
 
 def tooltip(text: str) -> str:
@@ -87,6 +100,7 @@ def boxed(layout: QLayout) -> QWidget:
 def scrolling(content: QWidget | None = None) -> QScrollArea:
     area = QScrollArea()
     area.setWidgetResizable(True)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # Tab goes to the controls in it.
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     if content is not None:

@@ -90,6 +90,12 @@ def ensemble_maps(ensemble: Ensemble, codes: Iterable[int] = ()) -> dict[str, Ca
     return maps
 
 
+def permeable_etype(ensemble: Ensemble) -> str:
+    """Its name. The maps begin with an E-type for each facies, and then that of several permeable ones together."""
+    codes, legend = ensemble.usual_permeable, ensemble.legend
+    return list(ensemble_maps(ensemble))[legend.codes.index(codes[0]) if len(codes) == 1 else len(legend)]
+
+
 def _named(name: str, share: Callable[[Tick], Array]) -> Callable[[Tick], Property]:
     return lambda tick: Property(name, share(tick), "probability")
 

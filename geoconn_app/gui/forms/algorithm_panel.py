@@ -15,8 +15,8 @@ from geoconn_app.engine.registry import Registry
 from geoconn_app.gui import theme
 from geoconn_app.gui.chart_view import ChartView
 from geoconn_app.gui.comparison import can_compare
-from geoconn_app.gui.forms.check import Verdict, check, problems_of
-from geoconn_app.gui.forms.fields import DropDown
+from geoconn_app.gui.forms.check import Verdict, check, input_legend, problems_of
+from geoconn_app.gui.forms.fields import DropDown, PointField
 from geoconn_app.gui.forms.form import LABEL_WIDTH, Form
 from geoconn_app.gui.forms.inputs import choices_in
 from geoconn_app.gui.forms.presets import PresetMenu
@@ -75,7 +75,7 @@ class AlgorithmPanel(QWidget):
                     box.setCurrentIndex(index)
         self._build_form(keep=values is None)
         self.form.fill(values or {})
-        self.form.unfold(values or {})
+        self.form.unfold(name for name, value in (values or {}).items() if value is not None)
 
     def hold_sketch(self) -> None:
         """Leave the view as it is until the form is edited."""
@@ -173,6 +173,7 @@ class AlgorithmPanel(QWidget):
         self.list, self.simulator = QSearchableComboBox(), DropDown()
         self.list.setToolTip("Choose an algorithm, or type to search")
         self.list.setAccessibleName("Algorithm")
+        self.simulator.setAccessibleName("Simulator")
         for box, algorithms in ((self.list, self._algorithms), (self.simulator, self._simulators)):
             for algorithm in algorithms:
                 box.addItem(algorithm.title, algorithm.name)
@@ -233,12 +234,17 @@ class AlgorithmPanel(QWidget):
         self.summary.say(self.algorithm.summary if self.algorithm else "No simulator is installed.")
         self.form.changed.connect(self._form_changed)
         for field in self.form.points:
-            field.pick.toggled.connect(lambda: self.point_wanted.emit())
+            field.pick.toggled.connect(partial(self._want_point, field))
         if old.points:
             self.point_wanted.emit()
         self.compare_button.setVisible(can_compare(self.algorithm))
         self._show(Verdict({}, Preview()))
         self._form_changed()
+
+    def _want_point(self, field: PointField, wanted: bool) -> None:
+        for other in self.form.points if wanted else ():
+            other.pick.setChecked(other is field)
+        self.point_wanted.emit()
 
     def _follow(self, change: Change, item: Item) -> None:
         fields = self.form.inputs()
@@ -267,7 +273,8 @@ class AlgorithmPanel(QWidget):
         for field in self.form.inputs("constraints")[:1]:
             groups = field.item.groups if isinstance(field.item, Constraints) else ()
             if isinstance(self.algorithm, Simulator) and not any(len(group.ends) > 1 for group in groups):
-                self._show(Verdict({}, Preview(lines=("Pick at least two points on the view.",))))
+                self._show(Verdict({}, Preview(legend=input_legend(self.algorithm, self.form.values()))))
+                self.warning.say("To run this, pick at least two points (Ctrl+P).", "muted")
                 self._allow(False)
                 self.worker.forget()
                 return
@@ -282,7 +289,7 @@ class AlgorithmPanel(QWidget):
         general = self.form.mark(problems)
         marked = [self.form.fields[name].option.title for name in problems if name in self.form.fields]
         pointer = [f"Check: {', '.join(marked)}."] if marked else []
-        self.warning.say("\n".join(filter(None, [*general, *pointer, preview.warning])))
+        self.warning.say("\n".join(filter(None, [*general, *pointer, preview.warning])), "bad")
         self.notes.say("\n".join(preview.lines))
         self._allow(self.algorithm is not None and not problems)
         self.chart.setFixedHeight(190 if preview.chart and preview.chart.polar else 150)

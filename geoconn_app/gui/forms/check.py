@@ -28,14 +28,14 @@ def check(algorithm: Algorithm, values: Mapping[str, Any], progress: Progress) -
     except GeoConnError as error:
         problems = problems_of(error)
     progress.check()
-    return Verdict(problems, preview or Preview(legend=_input_legend(algorithm, values)))
+    return Verdict(problems, preview or Preview(legend=input_legend(algorithm, values)))
 
 
 def problems_of(error: GeoConnError) -> dict[str, str]:
     return error.problems if isinstance(error, ParameterError) else {error.option or "": str(error)}
 
 
-def _input_legend(algorithm: Algorithm, values: Mapping[str, Any]) -> Legend | None:
+def input_legend(algorithm: Algorithm, values: Mapping[str, Any]) -> Legend | None:
     """Without a preview the facies must still be on offer, since a wrong choice of them may be the fault."""
     for option in describe(algorithm.parameters):
         value = (
@@ -43,6 +43,6 @@ def _input_legend(algorithm: Algorithm, values: Mapping[str, Any]) -> Legend | N
         )
         if isinstance(value, Ensemble):
             return value.legend
-        if isinstance(value, Image):
+        if isinstance(value, Image) and value.properties:
             return value.properties[0].legend
     return None

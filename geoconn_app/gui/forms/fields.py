@@ -4,7 +4,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QLineEdit, QPlainTextEdit, QWidget
 
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine.options import Option
@@ -45,11 +45,11 @@ class Field(QWidget):
 
     def _hold(self, control: QWidget) -> None:
         control.setAccessibleName(self.option.title)
-        layout = row(control)
-        layout.setStretch(0, 1)
+        self._row = row(control)
+        self._row.setStretch(0, 1)
         if self.option.unit:
-            layout.addWidget(Text(self.option.unit, "muted"))
-        self.setLayout(layout)
+            self._row.addWidget(Text(self.option.unit, "muted"))
+        self.setLayout(self._row)
         self.setFocusProxy(control)
 
 
@@ -77,8 +77,27 @@ class PointField(TextField):
     def __init__(self, option: Option) -> None:
         super().__init__(option)
         self.pick = tool_button("crosshairs-gps", "Click the point on the view", "Pick", checkable=True)
-        if (layout := self.layout()) is not None:
-            layout.addWidget(self.pick)
+        self._row.addWidget(self.pick)
+
+
+class PathField(TextField):
+    """The name of a file, which need not exist yet."""
+
+    def __init__(self, option: Option) -> None:
+        super().__init__(option)
+        self.browse = tool_button("folder-open-outline", "Browse…")
+        self.browse.clicked.connect(self._ask)
+        self._row.addWidget(self.browse)
+
+    def _ask(self) -> None:
+        dialog = QFileDialog(self, self.option.title, self.value() or "")
+        # Only a dialog for saving takes a new name on every system. Nothing is written here.
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
+        dialog.setLabelText(QFileDialog.DialogLabel.Accept, "Choose")
+        dialog.fileSelected.connect(self.set_value)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
 
 
 class LinesField(Field):

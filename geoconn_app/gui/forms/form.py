@@ -8,8 +8,17 @@ from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 
 from geoconn_app.engine.options import INPUT_KINDS, Kind, Option, Parameters, describe
 from geoconn_app.gui import theme
-from geoconn_app.gui.forms.fields import ChoiceField, FaciesField, Field, FlagField, LinesField, PointField, TextField
-from geoconn_app.gui.forms.inputs import InputField, SeveralInputsField
+from geoconn_app.gui.forms.fields import (
+    ChoiceField,
+    FaciesField,
+    Field,
+    FlagField,
+    LinesField,
+    PathField,
+    PointField,
+    TextField,
+)
+from geoconn_app.gui.forms.inputs import InputField, ProjectField, SeveralInputsField
 from geoconn_app.gui.widgets import Text, boxed, caption, column, tool_button, tooltip
 from geoconn_app.gui.workspace import Workspace
 from geoconn_app.model.facies import Legend
@@ -20,6 +29,7 @@ _FIELDS: dict[Kind, type[Field]] = {
     "choice": ChoiceField,
     "texts": LinesField,
     "point": PointField,
+    "path": PathField,
     "facies": FaciesField,
 }
 
@@ -56,9 +66,7 @@ class Form(QWidget):
             field.set_value(_first_value(field.option))
 
     def _plain_fields(self) -> dict[str, Field]:
-        return {
-            name: each for name, each in self.fields.items() if not isinstance(each, InputField | SeveralInputsField)
-        }
+        return {name: each for name, each in self.fields.items() if not isinstance(each, ProjectField)}
 
     def fill(self, values: Mapping[str, Any]) -> None:
         for name, value in values.items():

@@ -57,13 +57,21 @@ def choices_in(item: Item, kind: Kind) -> list[Choice]:
     return [Choice(item, name if len(item.properties) > 1 else "") for name in fitting]
 
 
-class InputField(Field):
+class ProjectField(Field):
+    def __init__(self, option: Option, workspace: Workspace) -> None:
+        super().__init__(option)
+        self._workspace = workspace
+
+    def _offered(self) -> list[Choice]:
+        return [choice for item in self._workspace.project for choice in choices_in(item, self.option.kind)]
+
+
+class InputField(ProjectField):
     """A required input, constraints or sections start with the latest item that fits; others start blank."""
 
     def __init__(self, option: Option, workspace: Workspace) -> None:
-        super().__init__(option)
+        super().__init__(option, workspace)
         self.choices = DropDown()
-        self._workspace = workspace
         self._listed: list[Choice | None] = []
         self._chosen: Choice | None = None
         self._typed: Any = None
@@ -112,9 +120,6 @@ class InputField(Field):
         data = [choice for choice in offered if not choice.item.charts and "point" not in choice.item.figures]
         return (data or offered)[-1]
 
-    def _offered(self) -> list[Choice]:
-        return [choice for item in self._workspace.project for choice in choices_in(item, self.option.kind)]
-
     def _take(self, index: int) -> None:
         self._chosen = self._listed[index]
         if self._chosen is not None:
@@ -123,12 +128,11 @@ class InputField(Field):
         self.changed.emit()
 
 
-class SeveralInputsField(Field):
+class SeveralInputsField(ProjectField):
     """A menu in which any number of the project's items are ticked."""
 
     def __init__(self, option: Option, workspace: Workspace) -> None:
-        super().__init__(option)
-        self._workspace = workspace
+        super().__init__(option, workspace)
         self._chosen: list[Choice] = []
         self.button, menu = push_button(""), QMenu(self)
         self.button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -147,9 +151,6 @@ class SeveralInputsField(Field):
         offered = self._offered()
         found = [next((c for c in offered if _means(each, c)), None) for each in value or ()]
         self._choose([choice for choice in found if choice])
-
-    def _offered(self) -> list[Choice]:
-        return [choice for item in self._workspace.project for choice in choices_in(item, self.option.kind)]
 
     def _list(self) -> None:
         menu = self.button.menu()
