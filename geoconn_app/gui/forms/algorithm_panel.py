@@ -152,12 +152,9 @@ class AlgorithmPanel(QWidget):
         return any(field.option.required and field.value() is None for field in self.form.inputs("image"))
 
     def _choose_imageless(self) -> None:
-        """In a project without a training image, turn to a simulator that needs only a grid."""
-        for simulator in self._simulators:
-            options = describe(simulator.parameters)
-            needs = {option.kind for option in options if option.required}
-            kinds = {option.kind for option in options}
-            if needs <= {"grid"} and not simulator.makes_images and "grid" in kinds and "sections" not in kinds:
+        """In a project without a training image, turn to a simulator that needs only a variogram."""
+        for simulator in sorted(self._simulators, key=lambda each: each.name):
+            if "variogram" in simulator.parameters.model_fields:
                 self.simulator.setCurrentIndex(self.simulator.findData(simulator.name))
                 return
 
