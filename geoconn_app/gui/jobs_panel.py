@@ -1,6 +1,6 @@
 """A line for each job: its progress, the time left and Cancel, or how it ended."""
 
-from PySide6.QtWidgets import QProgressBar, QWidget
+from PySide6.QtWidgets import QProgressBar, QSizePolicy, QWidget
 
 from geoconn_app.gui import dialogs
 from geoconn_app.gui.jobs import Job, Jobs
@@ -20,6 +20,7 @@ class JobLine(QWidget):
         super().__init__()
         self._job = job
         title = Title(job.title, "")
+        title.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         title.setFixedWidth(250)
         self.status = Text(role="muted", wrap=True)
         self.bar = QProgressBar(textVisible=False, maximum=1000)

@@ -60,7 +60,10 @@ QTreeView {{ border: none; background: {window}; }}
 QTreeView::item {{ padding: 2px 0; }}
 QTableView {{ border: 1px solid {line}; gridline-color: {line}; }}
 QHeaderView::section {{ background: {window}; color: {muted}; border: none; padding: 2px 4px; }}
-QCheckBox::indicator:unchecked {{ width: 12px; height: 12px; border: 1px solid {muted}; background: {base}; }}
+QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked, QTreeView::indicator:unchecked {{
+    width: 12px; height: 12px; border: 1px solid {muted}; background: {base};
+}}
+QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
 QScrollBar {{ background: transparent; }}
 QScrollBar:vertical {{ width: 10px; }}
 QScrollBar:horizontal {{ height: 10px; }}
