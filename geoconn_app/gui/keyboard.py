@@ -4,20 +4,21 @@ from collections.abc import Iterator
 
 from PySide6.QtCore import QEvent, QObject, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QApplication, QLayout, QScrollArea, QSplitter, QWidget
+from PySide6.QtWidgets import QApplication, QLayout, QMainWindow, QScrollArea, QSplitter, QWidget
 
 from geoconn_app.gui import theme
 
 
-def tab_through(root: QWidget, forwards: bool) -> bool:
+def tab_through(window: QMainWindow, forwards: bool) -> bool:
     """Qt's own order is that of creation, which puts a form after the Run button that was there before it."""
-    stops, current = list(_stops(root)), root.window().focusWidget()
+    stops = list(_stops(window.centralWidget()))
+    current: QWidget | None = window.focusWidget()
     if not stops:
         return False
     while current is not None and current not in stops:
         current = current.parentWidget()
     place = 0 if current is None else stops.index(current) + (1 if forwards else -1)
-    root.window().setAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange)
+    window.setAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange)
     reason = Qt.FocusReason.TabFocusReason if forwards else Qt.FocusReason.BacktabFocusReason
     stops[place % len(stops)].setFocus(reason)
     return True

@@ -116,7 +116,7 @@ class MainWindow(QMainWindow):
         dialog.open()
 
     def focusNextPrevChild(self, forwards: bool) -> bool:
-        return keyboard.tab_through(self.centralWidget(), forwards)
+        return keyboard.tab_through(self, forwards)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
