@@ -17,6 +17,11 @@ def check_place(path: Path) -> None:
         raise GeoConnError(f"Cannot write {path}: it is a folder, or in a read-only one. Choose another place.")
 
 
+def not_written(path: Path, error: OSError) -> GeoConnError:
+    reason = os.strerror(error.errno) if error.errno else str(error)
+    return GeoConnError(f"Cannot write {path}: {reason}. Choose another place, or make room.")
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A sibling to write to. It takes the place of `path` once it is complete and on disk."""
@@ -31,8 +36,7 @@ def replacing(path: Path) -> Iterator[Path]:
             shutil.copymode(target, sibling)
         sibling.replace(target)
     except OSError as error:
-        reason = os.strerror(error.errno) if error.errno else str(error)
-        raise GeoConnError(f"Cannot write {path}: {reason}. Choose another place, or make room.") from None
+        raise not_written(path, error) from None
     finally:
         with suppress(OSError):
             sibling.unlink()

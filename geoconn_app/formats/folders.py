@@ -1,6 +1,5 @@
 """Writing a folder of files so that a failure leaves the previous folder whole."""
 
-import os
 import re
 import shutil
 from collections.abc import Iterator
@@ -9,6 +8,7 @@ from pathlib import Path
 from uuid import uuid4
 
 from geoconn_app.core.errors import GeoConnError
+from geoconn_app.formats.atomic import not_written
 
 
 def check_folder(path: Path, own: re.Pattern[str]) -> None:
@@ -33,8 +33,7 @@ def replacing_folder(path: Path, own: re.Pattern[str]) -> Iterator[Path]:
         yield sibling
         _swap(sibling, target, previous)
     except OSError as error:
-        reason = os.strerror(error.errno) if error.errno else str(error)
-        raise GeoConnError(f"Cannot write {path}: {reason}. Choose another place, or make room.") from None
+        raise not_written(path, error) from None
     finally:
         shutil.rmtree(sibling, ignore_errors=True)
     shutil.rmtree(previous, ignore_errors=True)

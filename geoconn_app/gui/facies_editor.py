@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QCheckBox, QColorDialog, QDialog, QDialogButtonBox, QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QColorDialog, QDialog, QGridLayout, QLineEdit, QWidget
 
-from geoconn_app.gui import theme
+from geoconn_app.gui import dialogs, theme
 from geoconn_app.gui.widgets import Text, boxed, column, scrolling, tool_button, tooltip
 from geoconn_app.model.datasets import Dataset
 from geoconn_app.model.ensemble import Ensemble
@@ -77,7 +77,6 @@ class FaciesEditor(QDialog):
     def __init__(self, parent: QWidget, project: Project, item: Item, legend: Legend) -> None:
         super().__init__(parent)
         self.setWindowTitle("Facies names and colours")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._project, self._item, self._legend = project, item, legend
         self._relatives = relatives(project, item, legend)
         self.rows = [_Row(facies, self) for facies in legend]
@@ -87,11 +86,8 @@ class FaciesEditor(QDialog):
         self.also.setChecked(True)
         self.also.setVisible(count > 0)
         self.problem = Text(role="bad", wrap=True)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.apply = buttons.addButton("Apply", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.apply.setDefault(True)
+        buttons, self.apply = dialogs.buttons(self, "Apply")
         buttons.accepted.connect(self._apply)
-        buttons.rejected.connect(self.reject)
         parts = Text(item.name, "heading", wrap=True), self._table(), self.also, self.problem, buttons
         self.setLayout(column(*parts, margin=14, spacing=10))
         self._check()

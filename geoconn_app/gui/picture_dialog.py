@@ -1,10 +1,9 @@
 """Asks how large a picture or how long an animation of a view is wanted, and where."""
 
-import re
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFileDialog, QFormLayout, QSpinBox, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QSpinBox, QWidget
 
 from geoconn_app.gui import dialogs
 from geoconn_app.gui.viewer.shooting import Order, Shot
@@ -23,7 +22,6 @@ class PictureDialog(QDialog):
     def __init__(self, parent: QWidget, shot: Shot, animated: bool, project_path: Path | None) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export an animation" if animated else "Export a picture")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._shot, self._animated, self._folder = shot, animated, project_path.parent if project_path else Path()
         count, (width, height) = len(shot.scene.subject.realizations or ()), shot.size
         self.zoom = QComboBox()
@@ -52,11 +50,8 @@ class PictureDialog(QDialog):
             self.last.setAccessibleName("Last realization")
             form.addRow("Realizations", row(self.first, Text("to"), self.last, None))
             form.addRow("&Pace", self.pace)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.save = buttons.addButton("Save as…", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.save.setDefault(True)
+        buttons, self.save = dialogs.buttons(self, "Save as…")
         buttons.accepted.connect(self._ask_where)
-        buttons.rejected.connect(self.reject)
         self.setLayout(column(form, self.note, buttons, margin=14, spacing=10))
 
     def _check(self) -> None:
@@ -73,20 +68,8 @@ class PictureDialog(QDialog):
 
     def _ask_where(self) -> None:
         formats = _ANIMATIONS if self._animated else _PICTURES
-        name = re.sub(r'[\\/:*?"<>|]', "-", self._shot.scene.subject.title)
-        chosen, kind = QFileDialog.getSaveFileName(
-            self, self.windowTitle(), str(self._folder / name), ";;".join(formats)
-        )
-        if not chosen:
-            return
-        known = {*formats.values(), *(() if self._animated else (".tiff", ".jpeg"))}
-        if Path(chosen).suffix.lower() in known:
-            self._order(Path(chosen))
-        elif (path := Path(chosen + formats.get(kind, next(iter(formats.values()))))).exists():
-            question = f"{path.name} exists already. Replace it?"
-            dialogs.ask(self, self.windowTitle(), question, {dialogs.Button.Yes: lambda: self._order(path)})
-        else:
-            self._order(path)
+        start = self._folder / dialogs.file_name(self._shot.scene.subject.title)
+        dialogs.ask_where(self, self.windowTitle(), start, formats, self._order)
 
     def _order(self, path: Path) -> None:
         self.ordered.emit(Order(path, self.zoom.currentData(), self._places, self.pace.value()))

@@ -25,7 +25,7 @@ class HardData(NamedTuple):
 def grid_hard_data(data: Image | PointSet | None, grid: Grid, legend: Legend) -> HardData:
     if data is None:
         return HardData(np.full(grid.array_shape, UNKNOWN, np.uint8))
-    facies = _in_legend(data, legend)
+    facies = in_legend(data, legend)
     if isinstance(data, PointSet) and has_intervals(data):
         known = facies != UNKNOWN
         return _grid_intervals(data.name, data.positions[known], facies[known][::2], grid, legend)
@@ -39,7 +39,7 @@ def grid_hard_data(data: Image | PointSet | None, grid: Grid, legend: Legend) ->
     return _grid_points(data.name, positions, facies.ravel()[known], grid, legend)._replace(wells=None)
 
 
-def _in_legend(data: Image | PointSet, legend: Legend) -> FaciesArray:
+def in_legend(data: Image | PointSet, legend: Legend) -> FaciesArray:
     if goes_by_name(data, data.only_property()):
         return _by_name(data.name, *data.only_property().as_facies(), legend)
     values = data.only_property().values

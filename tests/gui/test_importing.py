@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
@@ -5,10 +7,11 @@ from PySide6.QtWidgets import QFileDialog
 
 from geoconn_app.model.constraints import Constraints
 from geoconn_app.model.datasets import Image, PointSet
+from geoconn_app.model.facies import Legend
 from geoconn_app.model.grid import Grid
 from tests.formats import samples
 from tests.formats.samples import CODES, lines
-from tests.gui.user import LEFT
+from tests.gui.user import LEFT, stripes
 
 
 def dialog_of(user):
@@ -87,3 +90,13 @@ def test_an_sgems_project_and_its_parameters(user, tmp_path, monkeypatch):
     user.add(Image.of_array(CODES, name="later"))
     user.drop(tmp_path / "run.par")
     assert panel.form.fields["training_image"].item.name == "field"
+
+
+def test_wells_that_name_their_facies_take_the_grids_colours(user, tmp_path):
+    image = stripes()
+    image.properties[0] = replace(image.properties[0], legend=Legend.of_codes([1, 5], ["Shale", "Sand"]))
+    user.add(image)
+    (tmp_path / "wells.csv").write_text("x,y,facies\n3.5,4.5,sand\n9.5,1.5,shale\n")
+    user.drop(tmp_path / "wells.csv")
+    shale, sand = (list(bytes.fromhex(facies.colour[1:])) for facies in image.properties[0].legend)
+    assert user.scene.wells.colours.tolist() == [sand, shale]

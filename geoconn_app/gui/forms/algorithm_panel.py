@@ -180,6 +180,7 @@ class AlgorithmPanel(QWidget):
         self._simulator_row = boxed(row(label, self.simulator))
         self.summary, self.notes = Text(role="muted", wrap=True), Text(role="muted", wrap=True)
         self.warning, self.failures = Text(role="bad", wrap=True), Text(role="bad", wrap=True)
+        self.waiting = Text("To run this, pick at least two points (Ctrl+P).", "muted", wrap=True)
         self.run_button = push_button("Run", "primary")
         self.run_button.setIcon(theme.icon("play", "white"))
         self.run_button.setToolTip("Run the algorithm (Ctrl+Enter)")
@@ -204,7 +205,7 @@ class AlgorithmPanel(QWidget):
         self.list.setMaxVisibleItems(24)
         header = row(self.list, self.presets, self.help_button, spacing=2)
         header.setStretch(0, 1)
-        self.setLayout(column(header, self._area, self.chart, self.warning, buttons))
+        self.setLayout(column(header, self._area, self.chart, self.warning, self.waiting, buttons))
         self.failures.say("\n".join(registry.failures.values()))
 
     def _selected(self) -> Algorithm | None:
@@ -271,7 +272,7 @@ class AlgorithmPanel(QWidget):
             groups = field.item.groups if isinstance(field.item, Constraints) else ()
             if isinstance(self.algorithm, Simulator) and not any(len(group.ends) > 1 for group in groups):
                 self._show(Verdict({}, Preview(legend=input_legend(self.algorithm, self.form.values()))))
-                self.warning.say("To run this, pick at least two points (Ctrl+P).", "muted")
+                self.waiting.show()
                 self._allow(False)
                 self.worker.forget()
                 return
@@ -286,7 +287,8 @@ class AlgorithmPanel(QWidget):
         general = self.form.mark(problems)
         marked = [self.form.fields[name].option.title for name in problems if name in self.form.fields]
         pointer = [f"Check: {', '.join(marked)}."] if marked else []
-        self.warning.say("\n".join(filter(None, [*general, *pointer, preview.warning])), "bad")
+        self.warning.say("\n".join(filter(None, [*general, *pointer, preview.warning])))
+        self.waiting.hide()
         self.notes.say("\n".join(preview.lines))
         self._allow(self.algorithm is not None and not problems)
         self.chart.setFixedHeight(190 if preview.chart and preview.chart.polar else 150)

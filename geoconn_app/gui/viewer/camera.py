@@ -84,6 +84,8 @@ class Camera:
         bearing = SIDES[side] if parallel else _BEARINGS[grid.flat_axis]
         camera = cls(drawn / 2, *bearing, span, span, flat, stretch, parallel)
         margins = np.minimum(_margins(grid, camera.square_on, with_axes), np.array(size) / 4)
+        if with_axes and grid.flat_axis == 2 and size[1] - (size[0] - margins[:, 0].sum()) * drawn[1] / drawn[0] < 130:
+            margins[1, 0] = min(44, size[0] / 4)  # The map reaches up to the north arrow, and leaves it room.
         room = size - margins.sum(axis=0)
         for _ in range(6):  # In perspective the fit moves the eye, so it is approached in steps.
             pixels = camera.project(corners(grid), size)

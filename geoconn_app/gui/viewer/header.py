@@ -2,11 +2,10 @@
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QButtonGroup, QComboBox, QFrame, QLayout, QMenu, QSizePolicy, QToolButton
-from superqt import QElidingLabel
+from PySide6.QtWidgets import QButtonGroup, QComboBox, QFrame, QLayout, QMenu, QToolButton
 
 from geoconn_app.gui.viewer.subject import Mode, Subject
-from geoconn_app.gui.widgets import row, tool_button
+from geoconn_app.gui.widgets import Title, row, tool_button
 
 _MODES: dict[Mode, str] = {
     "fence": "The sections, without the cells that have no data",
@@ -26,10 +25,7 @@ class Header(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self._offered: tuple[Mode, ...] = ()
-        self.title = QElidingLabel()
-        self.title.setTextFormat(Qt.TextFormat.PlainText)
-        self.title.setProperty("role", "heading")
-        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.title = Title()
         self.modes = {mode: tool_button("", tip, mode.title(), checkable=True) for mode, tip in _MODES.items()}
         self.folded = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.folded.setAccessibleName("Mode")

@@ -13,6 +13,7 @@ from geoconn_app.gui.viewer.compass import paint_north_arrow, paint_scale_bar
 from geoconn_app.gui.viewer.markers import Markers
 from geoconn_app.gui.viewer.scene import Scene
 from geoconn_app.gui.viewer.shapes import Dots, ellipsoid_rings
+from geoconn_app.model.datasets import PointSet
 from geoconn_app.model.grid import Grid
 
 #: More wells than this cannot be told apart on a map, and would make it slow to pan.
@@ -48,9 +49,11 @@ class Overlay(QWidget):
             return
         scene, camera = self._shown
         with QPainter(self) as painter:
-            paint_over(painter, scene, camera, (self.width(), self.height()), self.with_axes)
-            if self.rings is not None and self.with_axes:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            # Wells on their own have no cells to measure the rings in.
+            if self.rings is not None and self.with_axes and not isinstance(scene.subject.item, PointSet):
                 self._paint_rings(painter, self.rings, scene.subject.grid, camera)
+            paint_over(painter, scene, camera, (self.width(), self.height()), self.with_axes)
 
     def _paint_rings(self, painter: QPainter, rings: Array, grid: Grid, camera: Camera) -> None:
         pixels = camera.project(rings * grid.spacing + extent(grid) / 2, (self.width(), self.height()))
@@ -58,10 +61,11 @@ class Overlay(QWidget):
             painter.setPen(QPen(QColor(colour), width))
             for ring in pixels:
                 painter.drawPolyline(QPolygonF([QPointF(x, y) for x, y in ring.tolist()]))
-        painter.setFont(self.font())
+        corner, words = Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight, "Outline: the ranges in the form"
+        box = painter.boundingRect(self.rect().adjusted(0, 5, -56, 0), corner, words)
+        painter.fillRect(box.adjusted(-5, -2, 5, 2), self.palette().base())
         painter.setPen(self.palette().placeholderText().color())
-        corner = Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight
-        painter.drawText(self.rect().adjusted(0, 5, -56, 0), corner, "Outline: the ranges in the form")
+        painter.drawText(box, corner, words)
 
 
 def paint_over(painter: QPainter, scene: Scene, camera: Camera, size: Pixels, with_axes: bool = True) -> None:
@@ -81,9 +85,10 @@ def paint_over(painter: QPainter, scene: Scene, camera: Camera, size: Pixels, wi
 def _paint_wells(painter: QPainter, wells: Dots, camera: Camera, size: Pixels) -> None:
     step = len(wells.positions) // _MOST_DOTS + 1
     pixels, colours = camera.project(wells.positions[::step], size), wells.colours[::step]
-    width = 8 if len(pixels) < 1000 else 4
-    _paint_dots(painter, pixels, QColor("#10151c"), width + 4)
-    _paint_dots(painter, pixels, QColor("white"), width + 2)
+    # In a small view, dots of the full size would hide the geology.
+    width = float(np.clip(min(size) / 80, 3, 7 if len(pixels) < 1000 else 4))
+    _paint_dots(painter, pixels, QColor("#10151c"), 1.6 * width)
+    _paint_dots(painter, pixels, QColor("white"), 1.3 * width)
     for colour in np.unique(colours, axis=0):
         _paint_dots(painter, pixels[(colours == colour).all(axis=1)], QColor(*colour.tolist()), width)
 

@@ -1,6 +1,7 @@
 """Turns a subject and a look into shapes. Pure numpy, so it runs off the GUI thread."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from geoconn_app.core.arrays import UNKNOWN, Array
 from geoconn_app.core.connectivity.geobodies import label_geobodies
+from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine.progress import Progress
 from geoconn_app.gui.viewer import ribbons, shapes
 from geoconn_app.gui.viewer.colours import (
@@ -27,6 +29,7 @@ from geoconn_app.gui.viewer.subject import Look, Subject, fence_of
 from geoconn_app.gui.viewer.voxels import Voxels, levels_of
 from geoconn_app.model.datasets import PointSet
 from geoconn_app.model.ensemble import Ensemble, Path
+from geoconn_app.model.hard_data import in_legend
 from geoconn_app.model.maps import ensemble_maps
 from geoconn_app.model.properties import Property
 
@@ -231,16 +234,17 @@ def _add_wells(scene: Scene, wells: PointSet, values: Property | None) -> None:
     grid = scene.subject.grid
     positions = grid.placed(wells.positions)
     inside = grid.contains(positions)
-    colours = np.tile(rgba(_EMPTY_CELL), (len(wells), 1)) if values is None else _well_colours(scene, values)
+    colours = np.tile(rgba(_EMPTY_CELL), (len(wells), 1)) if values is None else _well_colours(scene, wells, values)
     scene.wells = Dots(positions[inside] - grid.origin, colours[inside, :3])
     if grid.flat_axis != 2:
         scene.tubes.append(shapes.well_columns(scene.wells, grid))
 
 
-def _well_colours(scene: Scene, values: Property) -> Array:
+def _well_colours(scene: Scene, wells: PointSet, values: Property) -> Array:
     # A facies keeps the colour it has on the grid, even if the wells met only some of the codes.
     item = scene.subject.item
     legend = item.legend if isinstance(item, Ensemble) else scene.subject.legend
-    if legend is not None and values.legend is not None and set(values.legend.codes) <= set(legend.codes):
-        return FaciesColours(legend)(legend.encode(values.values))
+    if legend is not None and values.legend is not None:
+        with suppress(GeoConnError):  # Facies that the grid does not have keep their own colours.
+            return FaciesColours(legend)(in_legend(replace(wells, properties=[values]), legend))
     return _colours_of(values, scene.look)(values.data)
