@@ -4,7 +4,7 @@ import numpy as np
 import pyvista
 import vtkmodules.vtkRenderingOpenGL2  # noqa: F401  (registers the OpenGL classes)
 from vtkmodules.vtkFiltersCore import vtkTubeFilter
-from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
+from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper, vtkTexture
 
 from geoconn_app.core.arrays import Array
 from geoconn_app.gui.viewer.camera import box_edges
@@ -36,12 +36,13 @@ def actors_of(scene: Scene, zoom: float = 1.0) -> list[vtkActor]:
     return actors + [_tubes(tubes, scene.stretch) for tubes in scene.tubes if tubes.lines]
 
 
-def texture_of(picture: Array) -> pyvista.Texture:
+def texture_of(picture: Array) -> vtkTexture:
     """Of (rows, columns, channels), from the bottom row up."""
     rows, columns, channels = picture.shape
     image = pyvista.ImageData(dimensions=(columns, rows, 1))
     image.point_data["colours"] = picture.reshape(-1, channels)
-    texture = pyvista.Texture(image)
+    texture = vtkTexture()
+    texture.SetInputData(image)
     texture.InterpolateOff()
     texture.RepeatOff()
     return texture

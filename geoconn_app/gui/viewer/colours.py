@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
 
 from geoconn_app.core.arrays import UNKNOWN, Array
 from geoconn_app.model.facies import Legend
@@ -99,6 +98,8 @@ class Ramp:
         return float(self.low + share ** (1 / self.power) * (self.high - self.low))
 
     def __call__(self, values: Array) -> Array:
+        from matplotlib import colormaps  # Slow to load, and first needed off the GUI thread.
+
         shares = np.clip((np.asarray(values, np.float64) - self.low) / (self.high - self.low), 0, 1)
         colours = colormaps[self.colour_map](np.nan_to_num(shares) ** self.power, bytes=True)
         colours[np.isnan(shares)] = rgba(NO_DATA)

@@ -5,7 +5,6 @@ import math
 import numpy as np
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QColor, QImage
-from pyvistaqt.rwi import QVTKRenderWindowInteractor
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
 from geoconn_app.core.arrays import Array
@@ -13,6 +12,7 @@ from geoconn_app.gui import theme
 from geoconn_app.gui.viewer.actors import actors_of, texture_of
 from geoconn_app.gui.viewer.camera import VIEW_ANGLE, Camera
 from geoconn_app.gui.viewer.scene import Scene
+from geoconn_app.gui.viewer.vtk_widget import VtkWidget
 
 _REST_MILLISECONDS = 400
 
@@ -23,7 +23,7 @@ def pixels_of(picture: QImage) -> Array:
     return np.frombuffer(plain.constBits(), np.uint8).reshape(plain.height(), plain.width(), 4)[..., :3].copy()
 
 
-class Stage(QVTKRenderWindowInteractor):
+class Stage(VtkWidget):
     def __init__(self) -> None:
         super().__init__()
         self._renderer = vtkRenderer()
