@@ -1,6 +1,6 @@
 """The settings of `channels`, and the trends, style and levels that they mean on a grid."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from pydantic import model_validator
@@ -11,7 +11,7 @@ from geoconn_app.core.channels.style import Style, Trends, channel_style
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.engine.inputs import GridInput, GridProperty
 from geoconn_app.engine.options import option
-from geoconn_app.engine.simulation import SimulationParameters
+from geoconn_app.engine.simulation import SimulationParameters, length_option
 from geoconn_app.engine.spellings import Xyz
 from geoconn_app.model.grid import Grid
 from geoconn_app.model.resampling import values_on
@@ -21,10 +21,6 @@ _USUAL_BENDS = {"gaussian": (6.0, 22.0), "hole-effect": (8.0, 62.0)}
 #: A trend that is a formula is tabulated at this many places along each axis.
 _LATTICE = 160
 _TRENDS, _STACKING = "Trends", "Stacking in 3-D"
-
-
-def _length(title: str, help: str, blank: str, section: str = "") -> Any:
-    return option(None, title=title, help=help, unit="world units", blank=blank, section=section, ge=1e-9, le=1e12)
 
 
 class ChannelParameters(SimulationParameters):
@@ -43,14 +39,16 @@ class ChannelParameters(SimulationParameters):
     count: int | None = option(
         None, title="Count", help="How many channels, in place of a proportion.", blank="By proportion", ge=1, le=10_000
     )
-    width: float | None = _length("Width", "The mean width, at the upstream end if it changes.", "To suit the grid")
+    width: float | None = length_option(
+        "Width", "The mean width, at the upstream end if it changes.", "To suit the grid"
+    )
     azimuth: float | None = option(
         None, title="Azimuth", help="The direction of flow, clockwise from north.", unit="°", blank="East"
     )
     structure: Literal["gaussian", "hole-effect"] = option(
         "gaussian", title="Variogram", help="That of the azimuth: Gaussian for smooth bends, hole effect for meanders."
     )
-    range: float | None = _length(
+    range: float | None = length_option(
         "Range", "The length of a bend along a channel of the given width. Longer is straighter.", "6 to 8 widths"
     )
     deviation: float | None = option(
@@ -65,7 +63,7 @@ class ChannelParameters(SimulationParameters):
     apex: Xyz | None = option(
         None, title="Apex", help="Where a fan rises.", unit="world units", blank="Mid-south edge", section=_TRENDS
     )
-    far_width: float | None = _length(
+    far_width: float | None = length_option(
         "Far width", "The mean width at the downstream end.", "The same; in a fan, a quarter", _TRENDS
     )
     width_spread: float = option(
@@ -83,7 +81,7 @@ class ChannelParameters(SimulationParameters):
         help="A channel branches off the first one that it meets upstream, or crosses it. With auto, fans branch.",
         section=_TRENDS,
     )
-    thickness: float | None = _length("Thickness", "The depth of a channel on its axis.", "5 cells", _STACKING)
+    thickness: float | None = length_option("Thickness", "The depth of a channel on its axis.", "5 cells", _STACKING)
     levels: int | None = option(
         None,
         title="Levels",

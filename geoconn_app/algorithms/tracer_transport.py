@@ -18,9 +18,8 @@ from geoconn_app.engine.spellings import Point
 from geoconn_app.model.constraints import FACES, End
 from geoconn_app.model.datasets import Image
 from geoconn_app.model.ensemble import Ensemble
+from geoconn_app.model.units import METRES_A_DAY_PER_MILLIDARCY
 
-#: The hydraulic conductivity of 1 mD to water at 20 °C, in metres a day: k × density × g / viscosity.
-CONDUCTIVITY = 9.869233e-16 * 998.2 * 9.80665 / 1.002e-3 * 86_400
 _FAINTEST_MAPPED = 1e-4
 _PLACES = "x,y or x,y,z, a well's interval x,y,z1:z2, or a face such as west."
 
@@ -90,7 +89,8 @@ class TracerParameters(HeadParameters):
             longitudinal = self.input.grid.spacing[layout.way.axis]
         transverse = longitudinal / 10 if self.transverse_dispersivity is None else self.transverse_dispersivity
         ends = layout.source.cells(grid, "source"), layout.receiver.cells(grid, "receiver")
-        return TracerTest(*ends, self.porosity, longitudinal, transverse, CONDUCTIVITY * heads.drop, self.duration)
+        drive = METRES_A_DAY_PER_MILLIDARCY * heads.drop
+        return TracerTest(*ends, self.porosity, longitudinal, transverse, drive, self.duration)
 
 
 class _Outcome(NamedTuple):

@@ -1,7 +1,7 @@
 """Draws a training image of sinuous channels, lenses or both."""
 
 from functools import partial
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -13,17 +13,13 @@ from geoconn_app.engine.contract import Sampler, Setting, Simulator
 from geoconn_app.engine.inputs import GridInput
 from geoconn_app.engine.options import option
 from geoconn_app.engine.progress import Progress
-from geoconn_app.engine.simulation import SimulationParameters
+from geoconn_app.engine.simulation import SimulationParameters, length_option
 from geoconn_app.model.facies import Legend
 from geoconn_app.model.grid import Grid
 from geoconn_app.model.hard_data import grid_hard_data
 
 _NAMES = {"channels": ["Channel"], "lenses": ["Lens"], "both": ["Channel", "Lens"]}
 _DEFAULT_GRID = Grid((250, 250, 1))
-
-
-def _size(title: str, help: str, blank: str, section: str = "") -> Any:
-    return option(None, title=title, help=help, unit="world units", blank=blank, section=section, ge=1e-9, le=1e12)
 
 
 class TrainingImageParameters(SimulationParameters):
@@ -36,8 +32,8 @@ class TrainingImageParameters(SimulationParameters):
         0.25, title="Proportion", help="The share of the grid that the bodies fill together.", gt=0, le=0.95
     )
     azimuth: float = option(90, title="Azimuth", help="The bodies' direction, clockwise from north.", unit="°")
-    width: float | None = _size("Width", "The mean width of a channel or lens.", "8 cells")
-    thickness: float | None = _size("Thickness", "The mean thickness of a body at its centre.", "5 cells")
+    width: float | None = length_option("Width", "The mean width of a channel or lens.", "8 cells")
+    thickness: float | None = length_option("Thickness", "The mean thickness of a body at its centre.", "5 cells")
     sinuosity: float = option(
         1.15,
         title="Sinuosity",
@@ -46,8 +42,10 @@ class TrainingImageParameters(SimulationParameters):
         ge=1,
         le=3,
     )
-    wavelength: float | None = _size("Wavelength", "From a bend to the next on its side.", "10 widths", "Channels")
-    lens_length: float | None = _size("Lens length", "The mean length of a lens.", "4 widths", "Lenses")
+    wavelength: float | None = length_option(
+        "Wavelength", "From a bend to the next on its side.", "10 widths", "Channels"
+    )
+    lens_length: float | None = length_option("Lens length", "The mean length of a lens.", "4 widths", "Lenses")
     lens_share: float = option(
         0.3,
         title="Lens share",

@@ -129,7 +129,7 @@ class Conditioning:
             return partial(search.by_search, self.sampler.replay, self.conditions)
         if name == "data-only":
             return partial(sampling.data_only, draw, self.conditions)
-        return partial(sampling.by_rejection, self._trial._replace(draw=draw))
+        return partial(sampling.by_rejection, self._trial(draw))
 
     def choose(self) -> Choice:
         """Rejection where it is affordable, else search where that is, else path where it works."""
@@ -152,12 +152,8 @@ class Conditioning:
         slow = "search" if searchable and not pilot.hits else "rejection"
         return Choice(slow, "borrowed paths do not meet these constraints. It may be slow", estimate, pilot)
 
-    @cached_property
-    def _trial(self) -> sampling.Trial:
-        draw = self.sampler.draw
-        return sampling.Trial(
-            lambda hard, rng, tick: donors.facies_of(draw(hard, rng, tick)), self.sampler.replay, self.conditions
-        )
+    def _trial(self, draw: sampling.Draw) -> sampling.Trial:
+        return sampling.Trial(draw, self.sampler.replay, self.conditions)
 
     def _donors(self) -> list[replicates.Donor]:
         if self.setting.analogue is not None:
@@ -171,7 +167,8 @@ class Conditioning:
             raise GeoConnError(objection)
 
     def _pilot(self) -> Pilot:
-        trial, wanted = self._trial, int(np.clip(self.affordable // 16, 3, 20))
+        trial = self._trial(lambda hard, rng, tick: donors.facies_of(self.sampler.draw(hard, rng, tick)))
+        wanted = int(np.clip(self.affordable // 16, 3, 20))
         self.progress.begin("Estimating how likely the constraints are")
         generators, workers = partial(preparation_rng, self.parameters.seed, 0), self.parameters.worker_count
         return run_pilot(trial, self.setting.hard, wanted, 2 * self.affordable, generators, workers, self.progress.tick)

@@ -65,7 +65,7 @@ class Steps:
         return self.steps[item.id]
 
     def _refer(self, use: Use, option: Option, result: Item) -> Reference:
-        source = next((item for item in self.project if item.id == use.item), None)
+        source = self.project.find(use.item)
         chosen = source and use.applied_to(source)
         if source is None or chosen is None or not is_as_used(chosen, use):
             if option.name != "hard_data" or not isinstance(result, Ensemble) or result.wells is None:

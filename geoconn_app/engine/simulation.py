@@ -1,6 +1,7 @@
 """The settings that all simulators share."""
 
 import os
+from typing import Any
 
 from geoconn_app.engine.inputs import GridInput, HardDataInput
 from geoconn_app.engine.options import Parameters, option
@@ -11,6 +12,10 @@ from geoconn_app.model.grid import Grid
 
 def usable_cores() -> int:
     return (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()) or 1
+
+
+def length_option(title: str, help: str, blank: str, section: str = "") -> Any:
+    return option(None, title=title, help=help, unit="world units", blank=blank, section=section, ge=1e-9, le=1e12)
 
 
 class Placement(Parameters):

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from geoconn_app.core.arrays import Tick, part_of
+from geoconn_app.core.arrays import Tick, nth_part
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.formats import (
     archives,
@@ -67,7 +67,7 @@ def _parse_members(members: dict[str, bytes], tick: Tick) -> list[Found]:
         return [Sheet.of_item(stack)]
     for done, (name, member) in enumerate(contents.items()):
         try:
-            objects.append(_parse_plain(member, part_of(tick, done / len(contents), (done + 1) / len(contents))))
+            objects.append(_parse_plain(member, nth_part(tick, done, len(contents))))
         except GeoConnError as error:
             raise GeoConnError(f"In “{name}”: {error}" if len(contents) > 1 else str(error)) from None
         objects[-1].name = name

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from geoconn_app.core.arrays import Array, Tick
+from geoconn_app.core.arrays import Array, Tick, nth_part
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.formats.columns import realization_name
 from geoconn_app.model.datasets import Dataset, Image
@@ -77,8 +77,4 @@ def numbered(ensemble: Ensemble, tick: Tick) -> Iterator[tuple[str, Image, Tick]
     """Each realization with a name for its file, and its share of the progress."""
     count, digits = len(ensemble), max(len(str(max(each.number for each in ensemble.realizations) + 1)), 4)
     for place, each in enumerate(ensemble.realizations):
-
-        def share(fraction: float, place: int = place) -> None:
-            tick((place + fraction) / count)
-
-        yield f"realization_{each.number + 1:0{digits}}", ensemble[place], share
+        yield f"realization_{each.number + 1:0{digits}}", ensemble[place], nth_part(tick, place, count)

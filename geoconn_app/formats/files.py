@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from geoconn_app.core.arrays import Tick, no_tick, part_of
+from geoconn_app.core.arrays import Tick, no_tick, nth_part, part_of
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.formats import contents, sgems_project
 from geoconn_app.formats.choices import ImportChoices
@@ -70,7 +70,7 @@ class Source:
         items: list[Data] = []
         data = [found for found in self.found if not isinstance(found, SgemsRun)] or self.found
         for done, found in enumerate(data):
-            items += self.items_of(found, choices, part_of(tick, done / len(data), (done + 1) / len(data)))
+            items += self.items_of(found, choices, nth_part(tick, done, len(data)))
         return items
 
     def items_of(self, found: Found, choices: ImportChoices, tick: Tick) -> list[Data]:

@@ -12,10 +12,9 @@ from geoconn_app.formats.folders import replacing_folder
 from geoconn_app.model.datasets import Image
 from geoconn_app.model.ensemble import Ensemble
 from geoconn_app.model.grid import Grid
+from geoconn_app.model.units import METRES_A_DAY_PER_MILLIDARCY
 
 OWN_FILES = re.compile(r"mfsim\.nam|model\.(nam|tdis|ims|dis|ic|npf)|\w+\.array|realization_\d+")
-#: The hydraulic conductivity of 1 mD to water at 20 °C: permeability × density × gravity / viscosity.
-METRES_A_DAY_PER_MILLIDARCY = 9.869233e-16 * 998.2 * 9.80665 / 1.002e-3 * 86_400
 
 Blocks = dict[str, list[str]]
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import h5py
 
-from geoconn_app.core.arrays import Tick, no_tick, part_of
+from geoconn_app.core.arrays import Tick, no_tick, nth_part
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.formats.atomic import replacing
 from geoconn_app.formats.project_items import read_item, write_item
@@ -52,7 +52,7 @@ def save_project(content: Project | Snapshot, path: str | os.PathLike[str], tick
         file.attrs.update(format=FORMAT, version=VERSION, folders=json.dumps([folder for folder, _ in entries]))
         file["views"] = json.dumps(views)
         for number, (_, item) in enumerate(entries):
-            share = part_of(tick, number / len(entries), (number + 1) / len(entries))
+            share = nth_part(tick, number, len(entries))
             write_item(file.create_group(f"items/{number}"), item, share)
 
 
@@ -96,6 +96,6 @@ def _read_project(file: h5py.File, source: SharedFile, tick: Tick) -> Project:
     project.views = list(json.loads(file["views"][()])) if "views" in file else []
     folders = [FOLDERS[FOLDERS.index(name)] for name in json.loads(file.attrs["folders"])]
     for number, folder in enumerate(folders):
-        share = part_of(tick, number / len(folders), (number + 1) / len(folders))
+        share = nth_part(tick, number, len(folders))
         project.add(read_item(file[f"items/{number}"], source, share), folder)
     return project

@@ -7,10 +7,11 @@ import numpy as np
 
 from geoconn_app.core.arrays import Array, Tick
 from geoconn_app.formats.export_choices import layer_names, layers
+from geoconn_app.formats.sgems_objects import MAGIC, VERSION
 from geoconn_app.model.datasets import Image, PointSet
 from geoconn_app.model.ensemble import Ensemble
 
-_MAGIC, _VERSION, _NO_DATA = 0xB211175D, 100, -9966699
+_NO_DATA = -9966699
 
 
 def write_sgems(item: Image | PointSet | Ensemble, path: Path, tick: Tick) -> list[str]:
@@ -24,8 +25,8 @@ def write_sgems(item: Image | PointSet | Ensemble, path: Path, tick: Tick) -> li
         geometry = struct.pack(">3I", *item.grid.shape) + np.array([item.grid.spacing, places], ">f4").tobytes()
         geometry += listing
     with path.open("wb") as file:
-        file.write(struct.pack(">I", _MAGIC) + _text(kind) + _text(item.name or "GeoConn"))
-        file.write(struct.pack(">i", _VERSION) + geometry)
+        file.write(MAGIC + _text(kind) + _text(item.name or "GeoConn"))
+        file.write(struct.pack(">i", VERSION) + geometry)
         for layer in layers(item, tick):
             values = layer.values
             file.write(np.where(np.isnan(values), _NO_DATA, values).astype(">f4").tobytes())

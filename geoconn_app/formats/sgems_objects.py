@@ -14,7 +14,7 @@ from geoconn_app.model.grid import Grid
 
 MAGIC = b"\xb2\x11\x17\x5d"
 MASKED = ("Masked_grid", "Reduced_grid")
-_VERSION = 100
+VERSION = 100
 
 
 class _Stream:
@@ -66,10 +66,10 @@ def centred_grid(shape: Sequence[float], centre: Sequence[float], spacing: Seque
 def read_object(content: bytes) -> Sheet:
     stream = _Stream(content)
     kind, name, version = stream.text(), stream.text(), stream.count()
-    if kind not in ("Cgrid", "Point_set", *MASKED) or version != _VERSION:
+    if kind not in ("Cgrid", "Point_set", *MASKED) or version != VERSION:
         raise GeoConnError(
             f"It is an SGeMS object of type “{kind[:40]}”, version {version}. Only grids and point sets of "
-            f"version {_VERSION} are read: export it from SGeMS as GSLIB."
+            f"version {VERSION} are read: export it from SGeMS as GSLIB."
         )
     if kind == "Point_set":
         count, names = stream.count(), stream.names()

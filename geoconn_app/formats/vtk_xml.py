@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from geoconn_app.core.arrays import Array, Tick, part_of
+from geoconn_app.core.arrays import Array, Tick, nth_part
 from geoconn_app.core.errors import GeoConnError
 from geoconn_app.formats.limits import check_parts, check_unpacked
 from geoconn_app.formats.markup import attribute_numbers, parse_xml
@@ -134,7 +134,7 @@ def _arrays(document: _Document, elements: list[Element], cells: int, tick: Tick
         check_unpacked(cells * sum(width * size for width, size in zip(widths, sizes, strict=True)))
     arrays = []
     for done, (element, width) in enumerate(zip(elements, widths, strict=True)):
-        values = document.array(element, cells * width, part_of(tick, done / len(widths), (done + 1) / len(widths)))
+        values = document.array(element, cells * width, nth_part(tick, done, len(widths)))
         arrays.append((element.get("Name", ""), values.reshape(cells, width)))
     return arrays
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QPushButton, QWidget
 
 from geoconn_app.gui.jobs import Failure
@@ -47,6 +47,10 @@ def ask_where(parent: QWidget, title: str, start: Path, formats: dict[str, str],
         ask(parent, title, f"{path.name} exists already. Replace it?", {Button.Yes: lambda: write(path)})
     else:
         write(path)
+
+
+def last_folder(settings: QSettings) -> str:
+    return str(settings.value("folder") or Path.cwd())
 
 
 def file_name(title: str) -> str:

@@ -70,7 +70,9 @@ class Documents(QObject):
             self.importing.take(data)
 
     def ask_to_open(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(self._window, "Open a project", self._folder(), _PROJECTS)
+        name, _ = QFileDialog.getOpenFileName(
+            self._window, "Open a project", dialogs.last_folder(self._settings), _PROJECTS
+        )
         self.open_paths([Path(name)] if name else [])
 
     def save(self, then: Callable[[], object] | None = None) -> None:
@@ -87,7 +89,9 @@ class Documents(QObject):
         self._exporting.ask(item, layer)
 
     def ask_where(self, title: str, name: str, formats: dict[str, str], write: Callable[[Path], None]) -> None:
-        dialogs.ask_where(self._window, title, Path(self._folder()) / dialogs.file_name(name), formats, write)
+        dialogs.ask_where(
+            self._window, title, Path(dialogs.last_folder(self._settings)) / dialogs.file_name(name), formats, write
+        )
 
     def _load(self, path: Path, data: Sequence[Path]) -> None:
         def adopt(project: Project) -> None:
@@ -122,9 +126,6 @@ class Documents(QObject):
         paths = dict.fromkeys([path.absolute(), *self.recent])
         self._settings.setValue("recent", [str(each) for each in paths][:_MOST_RECENT])
         self.recent_changed.emit()
-
-    def _folder(self) -> str:
-        return str(self._settings.value("folder") or Path.cwd())
 
 
 def _on_file(work: Callable[[Tick], Any], progress: Progress) -> Any:

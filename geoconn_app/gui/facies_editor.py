@@ -105,7 +105,6 @@ class FaciesEditor(QDialog):
             each.name.textChanged.connect(self._check)
             each.colour.textChanged.connect(self._check)
         area = scrolling(content := boxed(column(table, None, spacing=0)))
-        area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         area.setMinimumSize(content.sizeHint().width() + 14, min(content.sizeHint().height() + 8, _MOST_HEIGHT))
         return area
 

@@ -14,6 +14,7 @@ from geoconn_app.formats import files, project_file
 from geoconn_app.formats.choices import ImportChoices
 from geoconn_app.formats.sgems_parameters import SgemsRun
 from geoconn_app.formats.sheets import Sheet
+from geoconn_app.gui import dialogs
 from geoconn_app.gui.import_dialog import ImportDialog, SummaryDialog
 from geoconn_app.gui.jobs import Job, Jobs
 from geoconn_app.gui.workspace import Workspace
@@ -53,7 +54,9 @@ class Importing(QObject):
 
     def ask(self, *, review: bool = True) -> None:
         """With `review`, a single file is shown in the dialog even if it leaves no doubt."""
-        names, _ = QFileDialog.getOpenFileNames(self._window, "Import grids, wells or constraints", self._folder())
+        names, _ = QFileDialog.getOpenFileNames(
+            self._window, "Import grids, wells or constraints", dialogs.last_folder(self._settings)
+        )
         paths = [Path(name) for name in names]
         if any(map(project_file.is_project, paths)):
             self.passed_on.emit(paths)
@@ -61,7 +64,9 @@ class Importing(QObject):
             self.take(paths, review=review and len(paths) == 1)
 
     def ask_for_sgems_project(self) -> None:
-        name = QFileDialog.getExistingDirectory(self._window, "Import an SGeMS project (a .prj folder)", self._folder())
+        name = QFileDialog.getExistingDirectory(
+            self._window, "Import an SGeMS project (a .prj folder)", dialogs.last_folder(self._settings)
+        )
         self.take([Path(name)] if name else [])
 
     def take(self, paths: Sequence[Path], *, review: bool = False) -> None:
@@ -72,9 +77,6 @@ class Importing(QObject):
     def close(self) -> None:
         """Ask nothing more."""
         self._doubts.clear()
-
-    def _folder(self) -> str:
-        return str(self._settings.value("folder") or Path.cwd())
 
     def _watch(self, job: Job) -> None:
         if job.state != "done":

@@ -1,6 +1,6 @@
 """Starts algorithms and examples as jobs, and brings their results into the project."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,7 @@ from geoconn_app.engine.progress import Progress
 from geoconn_app.engine.warmup import Warmup
 from geoconn_app.gui.jobs import Job, Jobs
 from geoconn_app.gui.workspace import Workspace
-from geoconn_app.model.ensemble import Ensemble
+from geoconn_app.model.ensemble import Ensemble, Realization
 from geoconn_app.model.item import Item
 
 
@@ -36,7 +36,7 @@ class Runs(QObject):
         workspace.replaced.connect(self._abandon)
 
     def start(self, algorithm: Algorithm, parameters: Parameters) -> Job:
-        work = partial(_when_compiled, self._warmup, algorithm.name, partial(runner.run, algorithm, parameters))
+        work = self._work(algorithm, parameters)
         if isinstance(algorithm, Simulator) and algorithm.makes_images and dict(parameters)["realizations"] == 1:
             return self._jobs.start(algorithm.title, work, self._collect_image)
         return self._jobs.start(algorithm.title, work, self._collect)
@@ -51,8 +51,7 @@ class Runs(QObject):
             if self._is_over(job):
                 then(job, item)
 
-        work = partial(_when_compiled, self._warmup, algorithm.name, partial(runner.run, algorithm, parameters))
-        return self._jobs.start(name, work, watch)
+        return self._jobs.start(name, self._work(algorithm, parameters), watch)
 
     def is_growing(self, item: Item) -> bool:
         return any(growing is item for growing, _ in self._growing.values())
@@ -70,10 +69,7 @@ class Runs(QObject):
                 resumed.name, resumed.id, resumed.groups = unfinished.name, unfinished.id, unfinished.groups
             self._collect(job)
 
-        work = partial(
-            _when_compiled, self._warmup, algorithm.name, partial(runner.run, algorithm, parameters, earlier=earlier)
-        )
-        return self._jobs.start(unfinished.name, work, watch)
+        return self._jobs.start(unfinished.name, self._work(algorithm, parameters, earlier), watch)
 
     def kept(self, item: Item) -> bool:
         return item in self._workspace.project
@@ -82,6 +78,12 @@ class Runs(QObject):
         algorithms = " ".join(str(step.get("algorithm", "")) for step in recipe.steps[:-1])
         work = partial(_when_compiled, self._warmup, algorithms, partial(recipes.stage, recipe))
         return self._jobs.start(recipe.title, work, self._stage)
+
+    def _work(
+        self, algorithm: Algorithm, parameters: Parameters, earlier: Sequence[Realization] = ()
+    ) -> Callable[[Progress], Any]:
+        run = partial(runner.run, algorithm, parameters, earlier=earlier)
+        return partial(_when_compiled, self._warmup, algorithm.name, run)
 
     def _collect(self, job: Job) -> None:
         known = job in self._growing

@@ -84,7 +84,7 @@ class Showing:
         self._window.views.active.display(Subject.of(sketch))
 
     def _target(self, target: Target) -> None:
-        item = next((item for item in self._window.workspace.project if item.id == target.item), None)
+        item = self._window.workspace.project.find(target.item)
         if isinstance(item, Image | Ensemble):
             self._window.views.active.single_out(Subject.of(item), target)
         else:

@@ -38,6 +38,9 @@ class Project:
     def __contains__(self, item: object) -> bool:
         return item in self._folders
 
+    def find(self, item_id: str) -> Item | None:
+        return next((item for item in self if item.id == item_id), None)
+
     def folder_of(self, item: Item) -> Folder:
         return self._folders[item]
 

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import geoconn_app as gc
-from geoconn_app.algorithms.tracer_transport import CONDUCTIVITY
 from geoconn_app.core.flow import steady
 from geoconn_app.engine import recipes
 from geoconn_app.engine.facies_tables import facies_values
+from geoconn_app.model.units import METRES_A_DAY_PER_MILLIDARCY
 
 PLUGINS = ("effective-permeability", "steady-heads", "tracer-transport")
 LAYERS = np.indices((4, 5, 6))[0] % 2
@@ -95,9 +95,9 @@ def test_the_tracer_runs_from_pulse_to_observer_in_days():
     options = {"source": "301,1201", "receiver": "301,1041", "permeability": "1=5000", "porosity": 0.25}
     result = gc.run("tracer-transport", input=image, **options)
     times, values = (np.array(result.figures["curves"][0][key][1:]) for key in ("time", "value"))
-    travelled = 5000 * CONDUCTIVITY * 0.01 / 0.25 * times
+    travelled = 5000 * METRES_A_DAY_PER_MILLIDARCY * 0.01 / 0.25 * times
     wanted = 2 / np.sqrt(8 * np.pi * travelled) * np.exp(-((160 - travelled) ** 2) / (8 * travelled))
-    assert pytest.approx(8.33e-4, rel=0.01) == CONDUCTIVITY
+    assert pytest.approx(8.33e-4, rel=0.01) == METRES_A_DAY_PER_MILLIDARCY
     assert result.figures["direction"] == "-y"
     assert values == pytest.approx(wanted, abs=0.02 * wanted.max())
     assert values[-1] < 0.01 * values.max()

@@ -55,4 +55,5 @@ def _is_default(value: Any, option: Option) -> bool:
 
 
 def _input(use: Use, project: Project) -> Item | None:
-    return next((use.applied_to(item) for item in project if item.id == use.item), None)
+    item = project.find(use.item)
+    return None if item is None else use.applied_to(item)

@@ -105,7 +105,6 @@ def _uses(item: Item, option: str) -> list[Use]:
 
 def _subjects(uses: list[Use], project: Project) -> Iterator[Subject]:
     for use in uses:
-        for item in project:
-            if item.id == use.item and isinstance(item, Image | Ensemble):
-                named = isinstance(item, Image) and any(each.name == use.property for each in item.properties)
-                yield Subject.of(item, use.property if named else "")
+        if isinstance(item := project.find(use.item), Image | Ensemble):
+            named = isinstance(item, Image) and any(each.name == use.property for each in item.properties)
+            yield Subject.of(item, use.property if named else "")

@@ -151,7 +151,6 @@ class Popover(QFrame):
             for place, widget in enumerate((patch, name, control)):
                 table.addWidget(widget, line, place)
         area = scrolling(content := boxed(table))
-        area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         area.setFixedHeight(content.sizeHint().height() * min(len(legend), _MOST_FACIES_ROWS) // len(legend))
         self._rows.addWidget(area)
 

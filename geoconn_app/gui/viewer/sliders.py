@@ -124,7 +124,6 @@ class SliceSliders(QWidget):
             control.valueChanged.connect(self.moved)
             menu.addAction(f"Across {AXES[axis]}", partial(self._add_in_widest_gap, axis))
         self._area = scrolling(boxed(row(*self._columns)))
-        self._area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         layout = row(self._area, self.add, spacing=2)
         layout.setAlignment(self.add, Qt.AlignmentFlag.AlignTop)
         self.setLayout(layout)
