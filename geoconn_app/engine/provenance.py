@@ -32,7 +32,8 @@ def record(algorithm: str, parameters: Parameters, seconds: float) -> Provenance
         elif value is not None and value != ():
             settings[name] = _plain(value)
     for value in values.values():
-        if isinstance(value, Grid):
+        # A grid given by its size alone must come back so: a plugin may stretch it over its input.
+        if isinstance(value, Grid) and value != Grid(value.shape):
             settings = {"origin": list(value.origin), "spacing": list(value.spacing)} | settings
         if isinstance(value, Constraints):
             for group in filter(lambda each: each.ends, value.groups):

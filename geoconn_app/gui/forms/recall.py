@@ -32,7 +32,10 @@ def recall(provenance: Provenance, options: list[Option], project: Project) -> R
         elif option.kind == "sections":
             values[option.name] = None
         elif option.kind == "grid" and value is not None:
-            grid = Grid(whole_numbers(value), provenance.parameters["origin"], provenance.parameters["spacing"])
+            place = {
+                name: provenance.parameters[name] for name in ("origin", "spacing") if name in provenance.parameters
+            }
+            grid = Grid(whole_numbers(value), **place)
             images = [item for item in project if isinstance(item, Image) and item.grid == grid]
             values[option.name] = min(images, key=lambda image: len(image.properties), default=grid)
         elif value is not None and (option.suggested is not None or not _is_default(value, option)):
